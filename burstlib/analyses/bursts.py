@@ -1,0 +1,118 @@
+"""Burst statistics of a run or of a list of spike times."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import arguments as check
+from ..arguments import Array
+from ..display import Result, spread
+from ..equations.model import Model
+from .burst_rule import REGIMES, sort_train
+from .run import Run
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Bursts(Result):
+    """A spike train, sorted. Arrays other than `spike_times` have an entry per complete burst.
+
+    Attributes:
+        regime: `"rest"`, `"tonic"` or `"bursting"`: what the cell does as the window ends.
+        settled: False if the regime changes inside the window, or if the window holds fewer
+            than two complete bursts. Simulate for longer, or discard a longer transient.
+        gap: Intervals longer than this are pauses.
+        onsets: The time of each burst's first spike.
+        durations: From the first spike to the last.
+        pauses: From the last spike to the first of the next burst.
+    """
+
+    regime: str
+    settled: bool
+    gap: float
+    spike_times: Array
+    spike_counts: Array
+    onsets: Array
+    durations: Array
+    pauses: Array
+
+    @property
+    def periods(self) -> Array:
+        """From each burst's first spike to the next burst's."""
+        return self.durations + self.pauses
+
+    @property
+    def duty_cycles(self) -> Array:
+        """The share of each period that the burst takes."""
+        return self.durations / self.periods
+
+    @property
+    def intervals(self) -> Array:
+        """All interspike intervals, pauses included."""
+        return np.diff(self.spike_times)
+
+    @property
+    def groups(self) -> list[Array]:
+        """The spike times between pauses, incomplete bursts included."""
+        cuts = np.flatnonzero(self.intervals > self.gap) + 1
+        return np.split(self.spike_times, cuts) if len(self.spike_times) else []
+
+    def summary(self) -> dict[str, str]:
+        facts = {
+            "regime": self.regime + ("" if self.settled else " (not settled in this window)"),
+            "spikes": str(len(self.spike_times)),
+            "interspike interval": spread(self.intervals),
+        }
+        if len(self.onsets):
+            facts |= {
+                "complete bursts": str(len(self.onsets)),
+                "spikes per burst": spread(self.spike_counts),
+                "period": spread(self.periods),
+                "duration": spread(self.durations),
+                "pause": spread(self.pauses),
+                "duty cycle": spread(self.duty_cycles),
+            }
+        return facts
+
+
+def require_spike_rule(model: Model) -> None:
+    if model.spike is None:
+        raise ValueError(
+            "The model does not say what a spike is. Build it with spike=(variable, level), "
+            "or use model.with_spike(variable, level)."
+        )
+
+
+def chosen_gap(gap: float | None) -> float:
+    return np.nan if gap is None else check.positive("gap", gap)
+
+
+def find_bursts(run: Run | Sequence[float] | Array, *, gap: float | None = None) -> Bursts:
+    """Sort the spikes of a run (or a list of spike times) into bursts.
+
+    Intervals longer than `gap` are pauses. By default the gap lies in the widest empty band
+    of the sorted intervals, on a logarithmic scale. A burst is complete when the window holds
+    a pause before it and the first spike after it. A lone spike between two pauses is a burst
+    of one; doublets are bursts of two if the long interval is at least twice the short one.
+    The manual's page on bursts gives the whole rule.
+    """
+    if isinstance(run, Run):
+        require_spike_rule(run.model)
+        spikes, window = run.spike_times, (run.t_start, run.t_end)
+    else:
+        spikes = check.finite_array("run (a Run, or a list of spike times)", run)
+        if spikes.ndim != 1 or np.any(np.diff(spikes) <= 0):
+            raise ValueError("Spike times must be a flat list in increasing order.")
+        window = (spikes[0], spikes[-1]) if len(spikes) else (0.0, 0.0)
+    regime, gap, first, settled = sort_train(spikes, *window, chosen_gap(gap))
+    onsets, last_spikes = spikes[first], spikes[first[1:] - 1]
+    return Bursts(
+        REGIMES[regime],
+        settled,
+        gap,
+        spikes,
+        spike_counts=np.diff(first),
+        onsets=onsets[:-1],
+        durations=last_spikes - onsets[:-1],
+        pauses=onsets[1:] - last_spikes,
+    )

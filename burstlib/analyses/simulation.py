@@ -1,0 +1,153 @@
+"""Integrate one model from one start."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .. import arguments as check
+from ..arguments import Array
+from ..equations.model import Model
+from ..progress import progress_bar
+from ..solvers import explicit, implicit
+from ..solvers import problem as codes
+from ..solvers.problem import MAX_STEPS, Outcome, Problem, SimulationError
+from .protocol import RTOL, Pulse, one_cell, pulse_list
+from .run import Points, Run
+
+# At rest the solver wobbles by about its tolerance. Such wobbles are not extrema.
+WOBBLE_PER_TOLERANCE = 100
+
+
+def simulate(
+    model: Model,
+    t_end: float,
+    *,
+    transient: float = 0.0,
+    start: Run | None = None,
+    pulses: Pulse | Sequence[Pulse] = (),
+    dt: float | None = None,
+    rtol: float = RTOL,
+    atol: float | None = None,
+    method: str = "DOP853",
+    max_step: float | None = None,
+    max_steps: int = MAX_STEPS,
+) -> Run:
+    """Integrate a model until time `t_end`, and record it from time `transient` on.
+
+    Spikes and extrema are roots of the solver's own interpolating polynomial, so they are as
+    accurate as the trace and do not depend on `dt`.
+
+    Args:
+        start: An earlier run to continue, in place of the model's initial state. The clock
+            runs on, so `t_end`, `transient` and pulses count from the first run's zero.
+        pulses: Temporary changes to parameters. No step crosses the edge of a pulse.
+        dt: Spacing of the trace. By default it holds the solver's steps and the events.
+        rtol, atol: Relative and absolute error allowed in a step; `atol` is `rtol / 1000`
+            unless given.
+        method: `"DOP853"` (compiled), or SciPy's `"Radau"`, `"BDF"` or `"LSODA"` for a stiff
+            model.
+        max_step: The longest step, for equations in which `t` does something brief.
+        max_steps: A run that would need more steps than this counts as stalled.
+
+    Raises:
+        SimulationError: The run blew up or stalled. Its `run` holds the trace until then.
+    """
+    check.instance("model", model, Model)
+    check.index_of(method, ("DOP853", *implicit.METHODS), "method")
+    pulses = pulse_list(pulses)
+    model, start_time = starting_point(model, start)
+    problem = one_cell(
+        model,
+        t_end,
+        transient=transient,
+        pulses=pulses,
+        start_time=start_time,
+        rtol=rtol,
+        atol=atol,
+        max_step=max_step,
+        max_steps=max_steps,
+    )
+    problem = replace(problem, log_events=True, log_points=dt is None)
+    if dt is not None:
+        problem = replace(problem, sample_times=_sample_times(problem, dt)[None])
+
+    with progress_bar("simulate", 1.0) as bar:
+
+        def report(done: float) -> None:
+            bar.update(min(done, 1.0) - bar.n)
+
+        if method == "DOP853":
+            outcome = explicit.solve(problem, report)
+        else:
+            outcome = implicit.solve(problem, method, report)
+    run = _as_run(model, pulses, problem, outcome)
+    if failure := codes.FAILURES.get(outcome.status[0]):
+        state = ", ".join(f"{name} = {value:.4g}" for name, value in run.final.items())
+        error = SimulationError(f"At t = {run.t_end:.6g} ({state}) the run {failure}.")
+        error.time, error.run = run.t_end, run
+        raise error
+    return run
+
+
+def starting_point(model: Model, start: Run | None) -> tuple[Model, float]:
+    """The model with its start moved to the end of an earlier run, and the time there."""
+    if start is None:
+        return model, 0.0
+    check.instance("start (for a state, use model.with_initial)", start, Run)
+    if missing := [name for name in model.variables if name not in start.final]:
+        raise ValueError(f"start is a run of another model: it has no variable {missing[0]!r}.")
+    return model.with_initial(**{name: start.final[name] for name in model.variables}), start.t_end
+
+
+def _sample_times(problem: Problem, dt: float) -> Array:
+    first, last = problem.record_from, float(problem.ends[0])
+    intervals = (last - first) / check.positive("dt", dt)
+    codes.check_output_size((intervals + 1) * (problem.states.shape[1] + 1))
+    return np.minimum(first + dt * np.arange(int(intervals * (1 + 1e-12)) + 1), last)
+
+
+def _real_turns(problem: Problem, outcome: Outcome, first_value: float) -> Array:
+    """The log's rows of extrema, without those that barely differ from a neighbour."""
+    turns = outcome.log[outcome.log[:, 0] >= codes.MAXIMUM]
+    values = turns[:, codes.LOG_STATE + problem.watched]
+    tolerance = np.max(problem.atol) + problem.rtol * np.abs(values)
+    wobble = np.minimum(WOBBLE_PER_TOLERANCE * tolerance, 1e-4 * np.abs(values) + 1e-8)
+    swings = np.abs(np.diff([first_value, *values, outcome.states[0, problem.watched]]))
+    if problem.field.after_reset:  # a reset between two equal turns is a swing too
+        spikes = outcome.log[outcome.log[:, 0] == codes.CROSSING, 2]
+        spikes_before = np.searchsorted(spikes, [-np.inf, *turns[:, 2], np.inf])
+        swings[np.diff(spikes_before) > 0] = np.inf
+    return turns[np.minimum(swings[:-1], swings[1:]) > wobble]
+
+
+def _as_run(model: Model, pulses: tuple[Pulse, ...], problem: Problem, outcome: Outcome) -> Run:
+    def points(rows: Array, kind: int) -> Points:
+        chosen = rows[rows[:, 0] == kind]
+        return Points(model, chosen[:, 2], chosen[:, codes.LOG_STATE :], pulses)
+
+    log, reached = outcome.log, float(outcome.times[0])
+    if problem.log_points:
+        # With a reset, the trace already holds the points on either side of each spike.
+        rows = log[log[:, 0] != codes.CROSSING] if model.reset else log
+        order = np.argsort(rows[:, 2], kind="stable")
+        times, states = rows[order, 2], rows[order, codes.LOG_STATE :]
+        if not model.reset:
+            distinct = np.diff(times, prepend=-np.inf) > 0
+            times, states = times[distinct], states[distinct]
+    else:
+        taken = ~np.isnan(outcome.samples[0, :, 0])
+        times, states = problem.sample_times[0, taken], outcome.samples[0, taken]
+    turns = _real_turns(problem, outcome, states[0, problem.watched] if len(states) else np.inf)
+    return Run(
+        model,
+        times,
+        states,
+        pulses,
+        spikes=points(log, codes.CROSSING),
+        maxima=points(turns, codes.MAXIMUM),
+        minima=points(turns, codes.MINIMUM),
+        t_start=problem.record_from,
+        t_end=reached,
+        final=dict(zip(model.variables, outcome.states[0].tolist(), strict=True)),
+    )

@@ -1,0 +1,252 @@
+"""Simulate a grid of cells and keep only their burst statistics."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import arguments as check
+from ..arguments import Array
+from ..display import Result, spread
+from ..equations.model import Model
+from ..solvers import explicit
+from ..solvers.problem import FAILURES, MAX_STEPS, STATUS_NAMES, Outcome, Problem
+from .burst_rule import BURSTING, REGIMES, sort_train
+from .bursts import chosen_gap, require_spike_rule
+from .protocol import RTOL, Pulse, one_cell, pulse_list
+from .run import Run
+from .simulation import starting_point
+from .workers import cores, run_jobs
+
+MAX_CELLS = 4_000_000
+CELLS_PER_JOB = 256
+SPIKES_KEPT = 8192
+SPIKES_PER_JOB = CELLS_PER_JOB * SPIKES_KEPT
+PULSE_AXES = ("pulse.start", "pulse.duration", "pulse.amplitude")
+FAILED = len(REGIMES)
+MEANS = ("spikes_per_burst", "period", "duration", "pause")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sweep(Result):
+    """Arrays with one axis for each entry of `over`, in its order.
+
+    Attributes:
+        regime, settled: As from `find_bursts`; the regime is `"failed"` where a run broke down.
+        spikes_per_burst, period, duration, pause: Means over the complete bursts of a
+            bursting cell, and NaN for any other.
+        spike_count, firing_rate: Spikes after the transient, in all and per unit time.
+        status: `"ok"`, or why the run broke down. `simulate` on that cell explains.
+        t_reached, final: The time at which each run ended, and each variable's value there.
+    """
+
+    model: Model
+    over: dict[str, Array]
+    regime: Array
+    settled: Array
+    spikes_per_burst: Array
+    period: Array
+    duration: Array
+    pause: Array
+    spike_count: Array
+    firing_rate: Array
+    status: Array
+    t_reached: Array
+    final: dict[str, Array]
+
+    @property
+    def duty_cycle(self) -> Array:
+        return self.duration / self.period
+
+    def summary(self) -> dict[str, str]:
+        axes = {name: f"{spread(axis)} ({len(axis)} values)" for name, axis in self.over.items()}
+        regimes = zip(*np.unique(self.regime, return_counts=True), strict=True)
+        return {
+            **axes,
+            "regimes": ", ".join(f"{number} {regime}" for regime, number in regimes),
+            "cells not settled": str(np.sum(~self.settled)),
+            "spikes per burst": spread(self.spikes_per_burst),
+        }
+
+
+def sweep(
+    model: Model,
+    t_end: float,
+    *,
+    over: Mapping[str, Any],
+    transient: float = 0.0,
+    start: Run | None = None,
+    pulses: Pulse | Sequence[Pulse] = (),
+    gap: float | None = None,
+    rtol: float = RTOL,
+    atol: float | None = None,
+    max_step: float | None = None,
+    max_steps: int = MAX_STEPS,
+    spikes_kept: int = SPIKES_KEPT,
+    executor: Executor | None = None,
+) -> Sweep:
+    """Run `simulate` and `find_bursts` for every combination of the values in `over`.
+
+    Cells advance side by side in SIMD lanes on all cores, each with its own step size, and
+    give the same spike times as `simulate`. A cell that breaks down is marked, with a warning,
+    and the others finish. Arguments not listed here are those of the two functions.
+
+    Args:
+        over: Values for parameters, for the initial values of variables, or for
+            `"pulse.start"`, `"pulse.duration"` and `"pulse.amplitude"` of a single pulse.
+        spikes_kept: Statistics come from this many of a cell's latest spikes, which is why
+            memory does not grow with `t_end`.
+        executor: A `concurrent.futures` executor to use in place of local threads.
+    """
+    check.instance("model", model, Model)
+    require_spike_rule(model)
+    if executor is not None:
+        check.instance("executor", executor, Executor)
+    pulses = pulse_list(pulses)
+    model, start_time = starting_point(model, start)
+    pose = partial(
+        one_cell,
+        t_end=t_end,
+        transient=transient,
+        pulses=pulses,
+        start_time=start_time,
+        rtol=rtol,
+        atol=atol,
+        max_step=max_step,
+        max_steps=max_steps,
+    )
+    problem = pose(model)
+    if check.count("spikes_kept", spikes_kept, least=2) > SPIKES_PER_JOB:
+        raise ValueError(f"spikes_kept is too large: the limit is {SPIKES_PER_JOB:,}.")
+    axes = _checked_axes(model, over, pulses)
+    job = partial(_run_cells, model, pose, chosen_gap(gap), int(spikes_kept))
+    shape = tuple(len(axis) for axis in axes.values())
+    cells = np.zeros(math.prod(shape), _cell_record(model))
+    jobs = _jobs(job, axes, min(CELLS_PER_JOB, SPIKES_PER_JOB // int(spikes_kept)))
+    for items, records in run_jobs("sweep", jobs, len(cells), executor):
+        cells[items.start : items.stop] = records
+    _warn_of_failures(cells, axes, shape)
+
+    grid = cells.reshape(shape)
+    rate = grid["spike_count"] / (problem.ends[0] - problem.record_from)
+    return Sweep(
+        model,
+        axes,
+        regime=np.array([*REGIMES, "failed"])[grid["regime"]],
+        status=np.array(STATUS_NAMES)[grid["status"]],
+        firing_rate=np.where(grid["regime"] == FAILED, np.nan, rate),
+        final={name: grid["final"][..., index] for index, name in enumerate(model.variables)},
+        **{name: grid[name] for name in (*MEANS, "settled", "spike_count", "t_reached")},
+    )
+
+
+def _checked_axes(model: Model, over: Any, pulses: tuple[Pulse, ...]) -> dict[str, Array]:
+    if not isinstance(over, Mapping) or not over:
+        raise ValueError("over must map at least one name to values: over={'a': [1, 2, 3]}.")
+    axes = {}
+    for name, values in over.items():
+        check.index_of(name, [*model.params, *model.variables, *PULSE_AXES], "name in over")
+        axes[name] = check.finite_vector(f"over[{name!r}]", values)
+        if name in PULSE_AXES:
+            if len(pulses) != 1:
+                raise ValueError(f"To sweep over {name}, pass exactly one pulse in pulses.")
+            replace(pulses[0], **{name.removeprefix("pulse."): axes[name].min()})  # checks it
+    total = math.prod(len(axis) for axis in axes.values())
+    if total > MAX_CELLS:
+        raise ValueError(
+            f"over asks for {total:,} cells, which is too large: the limit is {MAX_CELLS:,}. "
+            "Use a coarser grid, or sweep it in parts."
+        )
+    return axes
+
+
+def _jobs(
+    job: Callable[..., Array], axes: dict[str, Array], largest: int
+) -> Iterator[tuple[range, Callable[..., Array]]]:
+    shape = [len(axis) for axis in axes.values()]
+    total = math.prod(shape)
+    size = min(largest, max(explicit.LANES, math.ceil(total / (2 * cores()))))
+    for first in range(0, total, size):
+        items = range(first, min(first + size, total))
+        places = np.unravel_index(np.array(items), shape)
+        values = {name: axes[name][place] for name, place in zip(axes, places, strict=True)}
+        yield items, partial(job, values)
+
+
+def _cell_record(model: Model) -> np.dtype[Any]:
+    codes = [("regime", np.int8), ("status", np.int8), ("settled", bool), ("spike_count", int)]
+    numbers = [(name, float) for name in (*MEANS, "t_reached")]
+    return np.dtype([*codes, *numbers, ("final", float, (len(model.variables),))])
+
+
+def _vary(model: Model, problem: Problem, values: dict[str, Array]) -> Problem:
+    count = len(next(iter(values.values())))
+    arrays = (problem.states, problem.params, problem.ends, problem.pulses)
+    states, params, ends, pulses = (np.repeat(array, count, axis=0) for array in arrays)
+    for table, names in ((states, model.variables), (params, model.params)):
+        for index, name in enumerate(names):
+            table[:, index] = values.get(name, table[:, index])
+    if any(name in values for name in PULSE_AXES):
+        on, off, amplitude = pulses[:, 0].T
+        duration = values.get("pulse.duration", off - on)
+        on[:] = values.get("pulse.start", on)
+        off[:], amplitude[:] = on + duration, values.get("pulse.amplitude", amplitude)
+    return replace(problem, states=states, params=params, ends=ends, pulses=pulses)
+
+
+def _run_cells(
+    model: Model,
+    pose: Callable[[Model], Problem],
+    gap: float,
+    spikes_kept: int,
+    values: dict[str, Array],
+    report: Callable[[float], None] | None = None,
+) -> Array:
+    problem = replace(_vary(model, pose(model), values), crossings_kept=spikes_kept)
+    outcome = explicit.solve(problem, report)
+    records = np.zeros(len(problem.ends), _cell_record(model))
+    records["status"], records["spike_count"] = outcome.status, outcome.crossing_counts
+    records["t_reached"], records["final"] = outcome.times, outcome.states
+    verdicts = [_verdict(problem, outcome, cell, gap) for cell in range(len(records))]
+    for name, column in zip(("regime", "settled", *MEANS), np.transpose(verdicts), strict=True):
+        records[name] = column
+    return records
+
+
+def _verdict(problem: Problem, outcome: Outcome, cell: int, gap: float) -> tuple[float, ...]:
+    """The regime, whether it is settled, and the MEANS."""
+    unknown = (math.nan,) * len(MEANS)
+    if outcome.status[cell] in FAILURES:
+        return FAILED, False, *unknown
+    count = outcome.crossing_counts[cell]
+    spikes, t_start = outcome.crossings[cell, :count], problem.record_from
+    if count > len(spikes):
+        spikes = np.roll(spikes, -count)
+        t_start = spikes[0]
+    regime, _, onsets, settled = sort_train(spikes, t_start, outcome.times[cell], gap)
+    bursts = len(onsets) - 1
+    if regime != BURSTING or bursts < 1:
+        return regime, settled, *unknown
+    period = (spikes[onsets[-1]] - spikes[onsets[0]]) / bursts
+    pause = (spikes[onsets[1:]] - spikes[onsets[1:] - 1]).sum() / bursts
+    return regime, settled, (onsets[-1] - onsets[0]) / bursts, period, period - pause, pause
+
+
+def _warn_of_failures(cells: Array, axes: dict[str, Array], shape: tuple[int, ...]) -> None:
+    failed = np.flatnonzero(cells["regime"] == FAILED)
+    if failed.size:
+        first, place = cells[failed[0]], np.unravel_index(failed[0], shape)
+        where = ", ".join(
+            f"{name} = {axes[name][i]:g}" for name, i in zip(axes, place, strict=True)
+        )
+        warnings.warn(
+            f"{failed.size} of {len(cells)} cells are marked 'failed'. With {where}, at "
+            f"t = {first['t_reached']:.6g} the run {FAILURES[first['status']]}.",
+            RuntimeWarning,
+            stacklevel=3,
+        )

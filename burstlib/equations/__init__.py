@@ -1,0 +1,1 @@
+"""From equations as text to checked expressions, LaTeX and machine code."""

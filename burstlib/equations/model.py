@@ -1,0 +1,218 @@
+"""The model: equations, parameter values and a starting state."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import sympy
+
+from ..arguments import Array, brief, finite, index_of, instance
+from .calculus import Field
+from .system import System, read_system
+from .typeset import latex
+
+Value = TypeVar("Value")
+
+
+class ReadOnly(Mapping[str, Value]):
+    """A dictionary that cannot be changed and, unlike a mapping proxy, can be pickled."""
+
+    def __init__(self, items: Mapping[str, Value]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, name: str) -> Value:
+        index_of(name, self._items, "name")
+        return self._items[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._items
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A system of differential equations, written as text.
+
+    Args:
+        equations: One to a line: `x' = ...` for a variable, `name = ...` for a named
+            expression, in any order. `#` starts a comment and `t` is time.
+        params: The value of each parameter.
+        initial: The starting value of each variable.
+        slow: The variables that `fast_subsystem` freezes.
+        spike: A variable and a level (a number, or a parameter's name). An upward crossing
+            of the level is a spike.
+        reset: New values for some variables at each spike, as expressions in the old ones.
+        units: Units by name, `"t"` included. They label axes and convert nothing.
+    """
+
+    equations: str
+    params: Mapping[str, float] = dataclass_field(default_factory=dict)
+    initial: Mapping[str, float] = dataclass_field(default_factory=dict)
+    slow: Sequence[str] = ()
+    spike: tuple[str, float | str] | None = None
+    reset: Mapping[str, str] = dataclass_field(default_factory=dict)
+    units: Mapping[str, str] = dataclass_field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        def settle(name: str, value: Any) -> None:
+            object.__setattr__(self, name, value)
+
+        for name in ("params", "initial", "reset", "units"):
+            given = {} if getattr(self, name) is None else getattr(self, name)
+            instance(name, given, Mapping)
+            settle(name, ReadOnly(given))
+        values = {name: finite(f"Parameter {name!r}", x) for name, x in self.params.items()}
+        settle("params", ReadOnly(values))
+        settle("initial", self._checked_initial())
+        settle("slow", self._checked_slow())
+        settle("spike", self._checked_spike())
+        for name in self.units:
+            index_of(name, ["t", *self.system.lines, *self.params], "name in units")
+        if self.reset and self.spike is None:
+            raise ValueError("A reset is applied at each spike: also give spike=(name, level).")
+        for name in self.reset:
+            index_of(name, self.variables, "variable in reset")
+        _ = self.field  # a slip in a reset should be reported now, not at the first run
+
+    def _checked_initial(self) -> ReadOnly[float]:
+        variables = self.variables
+        for name in self.initial:
+            index_of(name, variables, "variable in initial")
+        if missing := [name for name in variables if name not in self.initial]:
+            raise ValueError(
+                f"Missing initial value for {', '.join(map(repr, missing))}. "
+                f"Give one, as in initial={{{missing[0]!r}: 0}}."
+            )
+        return ReadOnly({x: finite(f"The initial {x!r}", self.initial[x]) for x in variables})
+
+    def _checked_slow(self) -> tuple[str, ...]:
+        names = [self.slow] if isinstance(self.slow, str) else self.slow or []
+        instance("slow", names, Sequence)
+        for name in names:
+            index_of(name, self.variables, "variable in slow")
+        return tuple(dict.fromkeys(names))
+
+    def _checked_spike(self) -> tuple[str, float | str] | None:
+        if self.spike is None:
+            return None
+        if not isinstance(self.spike, tuple | list) or len(self.spike) != 2:
+            raise ValueError(f"spike must be a pair (variable, level), not {brief(self.spike)}.")
+        name, level = self.spike
+        index_of(name, self.variables, "variable in spike")
+        if isinstance(level, str):
+            index_of(level, self.params, "parameter in spike")
+            return name, level
+        return name, finite("The spike level", level)
+
+    @cached_property
+    def system(self) -> System:
+        """The checked equations; `system.rates` holds them as SymPy expressions."""
+        return read_system(self.equations, self.params)
+
+    @cached_property
+    def field(self) -> Field:
+        """The equations in the form that the solvers compile."""
+        after_reset = [
+            self.system.expression(str(self.reset.get(name, name)), f"The reset of {name!r}")
+            for name in (self.variables if self.reset else ())
+        ]
+        return Field(
+            tuple(map(sympy.Symbol, self.variables)),
+            tuple(map(sympy.Symbol, self.params)),
+            tuple(self.system.rates.values()),
+            tuple(after_reset),
+        )
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the variables, in the order of their equations."""
+        return tuple(self.system.rates)
+
+    @property
+    def voltage(self) -> str:
+        """The variable whose extrema are located: the spike variable, or else the first."""
+        return self.spike[0] if self.spike else self.variables[0]
+
+    @property
+    def initial_state(self) -> Array:
+        return np.array(list(self.initial.values()))
+
+    @property
+    def parameter_values(self) -> Array:
+        return np.array(list(self.params.values()), dtype=float)
+
+    def label(self, name: str) -> str:
+        """A name with its unit, for an axis."""
+        return f"{name} ({self.units[name]})" if name in self.units else name
+
+    def with_params(self, /, **values: float) -> Model:
+        """A copy with some parameters changed. It shares this model's compiled code."""
+        for name in values:
+            if name in self.variables:
+                raise ValueError(f"{name!r} is a variable, not a parameter: use with_initial.")
+            index_of(name, self.params, "parameter")
+        return replace(self, params={**self.params, **values})
+
+    def with_initial(self, /, **values: float) -> Model:
+        """A copy with another start. It shares this model's compiled code."""
+        for name in values:
+            if name in self.params:
+                raise ValueError(f"{name!r} is a parameter, not a variable: use with_params.")
+        return replace(self, initial={**self.initial, **values})
+
+    def with_spike(self, variable: str, level: float | str) -> Model:
+        """A copy that counts another crossing as a spike."""
+        return replace(self, spike=(variable, level))
+
+    def fast_subsystem(self) -> Model:
+        """The model with its slow variables turned into parameters, at their initial values."""
+        fast = [name for name in self.variables if name not in self.slow]
+        if not self.slow or not fast:
+            raise ValueError(
+                "A fast subsystem needs some variables, but not all, to be slow. "
+                "Name them when you build the model, as in slow=['z']."
+            )
+        kept = [line for line in self.system.lines.values() if line.name not in self.slow]
+        text = (line.name + ("' =" if line.is_rate else " =") + line.text for line in kept)
+        spike = self.spike if self.voltage in fast else None
+        return Model(
+            "\n".join(text),
+            params={**self.params, **{name: self.initial[name] for name in self.slow}},
+            initial={name: self.initial[name] for name in fast},
+            spike=spike,
+            reset={name: rule for name, rule in self.reset.items() if spike and name in fast},
+            units=self.units,
+        )
+
+    def latex(self) -> str:
+        """The equations, typeset from the text that is also compiled."""
+        return latex(self.system.lines.values())
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.latex()}$$"
+
+    def __repr__(self) -> str:
+        lines = re.sub(r"(?m)^\s*", "  ", self.equations.strip())
+        return f"Model\n{lines}\n  params: {self.params}\n  initial: {self.initial}"
+
+    def __hash__(self) -> int:
+        return hash(self.equations)
+
+    def __reduce__(self) -> tuple[type[Model], tuple[Any, ...]]:
+        # Pickling SymPy trees would simplify them, and change results in the last digit.
+        parts = (self.params, self.initial, self.slow, self.spike, self.reset, self.units)
+        return Model, (self.equations, *parts)

@@ -1,0 +1,102 @@
+"""Translate SymPy trees into vector code."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Sequence
+
+import sympy
+
+from .vector_code import Lanes, Program, Routine
+
+# ln 2 in two parts, so that a whole multiple of the first is exact.
+LN2_HIGH, LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+# Adding this rounds to a whole number k and leaves the exponent field of 2**k in the low bits.
+ROUNDER = 1.5 * 2**52 + 1023
+EXP_RANGE = (-708.0, 709.4)
+LARGEST_MULTIPLIED_POWER = 64
+
+
+def _exponential(x: Lanes, offset: float = 0.0) -> Lanes:
+    """exp(x) + offset. The C library's exp would take the lanes one at a time.
+
+    With x = k ln 2 + r and |r| < 0.35, thirteen Taylor terms give exp(r) - 1 to rounding.
+    """
+    rounded = x.times_plus(1 / math.log(2), ROUNDER)
+    k, two_to_k = rounded - ROUNDER, rounded.shift_bits(52)
+    r = k.times_plus(-LN2_LOW, k.times_plus(-LN2_HIGH, x))
+    terms, power = [x.routine.lanes(1 / math.factorial(n)) for n in range(1, 14)], r
+    while len(terms) > 1:  # Estrin's scheme: pairs in parallel, where Horner's would queue
+        paired = [terms[i + 1].times_plus(power, terms[i]) for i in range(0, len(terms) - 1, 2)]
+        terms, power = paired + terms[2 * len(paired) :], power * power
+    value = (two_to_k * r).times_plus(terms[0], two_to_k + offset)
+    return x.if_above(EXP_RANGE[1], math.inf, (-x).if_above(-EXP_RANGE[0], offset, value))
+
+
+def _tanh(x: Lanes) -> Lanes:
+    less_one = _exponential(x.at_most(20.0) * 2.0, -1.0)
+    return less_one / (less_one + 2.0)
+
+
+def _whole_power(base: Lanes, exponent: int) -> Lanes:
+    if exponent < 0:
+        return 1.0 / _whole_power(base, -exponent)
+    if exponent <= 1:
+        return base if exponent else base.routine.lanes(1.0)
+    root = _whole_power(base, exponent // 2)
+    return root * root * base if exponent % 2 else root * root
+
+
+FUNCTIONS: dict[str, Callable[..., Lanes]] = {
+    "exp": _exponential,
+    "sinh": lambda x: (_exponential(x, -1.0) - _exponential(-x, -1.0)) * 0.5,
+    "cosh": lambda x: (_exponential(x) + _exponential(-x)) * 0.5,
+    "tanh": _tanh,
+    "Magnitude": abs,
+    "Sign": lambda x: x.if_above(0.0, 1.0, (-x).if_above(0.0, -1.0, x)),
+    "Step": lambda x: (-x).if_above(0.0, 0.0, x.if_above(-1.0, 1.0, x)),  # NaN stays NaN
+    "Maximum": lambda x, y: x.if_above(y, x, y.if_above(-math.inf, x.at_least(y), y)),
+    "Minimum": lambda x, y: -FUNCTIONS["Maximum"](-x, -y),
+    **{
+        name: operator.methodcaller("from_libm", name)
+        for name in ("log", "sin", "cos", "tan", "asin", "acos", "atan")
+    },
+}
+
+
+def write_function(
+    program: Program, name: str, inputs: Sequence[sympy.Symbol], outputs: Sequence[sympy.Expr]
+) -> Routine:
+    """A routine that reads `inputs` from its first table and writes `outputs` to its second."""
+    routine = program.routine(name, tables=2)
+    source, target = routine.tables
+    row_of = {symbol: row for row, symbol in enumerate(inputs)}
+
+    @functools.cache  # a repeated subexpression is computed once
+    def value(tree: sympy.Expr) -> Lanes:
+        if tree.is_Symbol:
+            return source[row_of[tree]]
+        if tree.is_Atom:
+            return routine.lanes(float(tree) if tree.is_extended_real else math.nan)
+        if tree.is_Add:
+            return functools.reduce(operator.add, map(value, tree.args))
+        if tree.is_Mul:
+            return functools.reduce(times, tree.args[1:], value(tree.args[0]))
+        if tree.is_Pow:
+            return power(value(tree.base), tree.exp)
+        return FUNCTIONS[type(tree).__name__](*map(value, tree.args))
+
+    def times(product: Lanes, factor: sympy.Expr) -> Lanes:
+        divides = factor.is_Pow and factor.exp == -1
+        return product / value(factor.base) if divides else product * value(factor)
+
+    def power(base: Lanes, exponent: sympy.Expr) -> Lanes:
+        if exponent.is_Integer and abs(exponent) <= LARGEST_MULTIPLIED_POWER:
+            return _whole_power(base, int(exponent))
+        if exponent == sympy.S.Half:
+            return base.sqrt()
+        return base.from_libm("pow", value(exponent))
+
+    for row, result in enumerate([value(output) for output in outputs]):
+        target[row] = result
+    return routine

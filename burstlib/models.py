@@ -1,0 +1,74 @@
+"""The catalogue: the papers' equations and parameter sets, with units and sources."""
+
+from .arguments import index_of
+from .equations.model import Model
+
+_LEECH = """
+V' = (I_app - I_Na - I_K2 - I_L) / C
+m' = (m_inf - m) / tau_m
+h' = (h_inf - h) / tau_h
+I_Na = g_Na * n_inf**3 * h * (V - E_Na)
+I_K2 = g_K2 * m**2 * (V - E_K)
+I_L = g_L * (V - E_L)
+n_inf = 1 / (1 + exp(-0.15 * (V + 30.5)))
+m_inf = 1 / (1 + exp(-0.083 * (V + 18 + V_shift)))
+h_inf = 1 / (1 + exp(0.5 * (V + V_h)))
+"""
+_LEECH_SHARED = {
+    **{"C": 0.5, "g_Na": 200, "g_K2": 30, "g_L": 8},
+    **{"E_Na": 45, "E_K": -70, "E_L": -46, "tau_h": 0.0405, "I_app": 0},
+}
+_LEECH_SETS = {
+    "2005": ({"tau_m": 0.9, "V_h": 33.91, "V_shift": -25.98}, {"V": 0, "m": 0.165, "h": 0.08}),
+    "2009": ({"tau_m": 0.25, "V_h": 33.3, "V_shift": -23}, {"V": -47, "m": 0.16, "h": 0.99}),
+}
+_LEECH_UNITS = {
+    "nF": ["C"],
+    "nS": ["g_Na", "g_K2", "g_L"],
+    "mV": ["V", "E_Na", "E_K", "E_L", "V_h", "V_shift"],
+    "s": ["t", "tau_m", "tau_h"],
+    "pA": ["I_app", "I_Na", "I_K2", "I_L"],
+}
+
+
+def leech(parameter_set: int | str = 2005, **params: float) -> Model:
+    """The reduced leech heart interneuron, in mV, s, nS, nF and pA.
+
+    `m` activates the potassium current and is slow; `h` inactivates the sodium current. The
+    papers vary `V_shift`, and write voltages in volts. A positive `I_app` depolarises.
+
+    Args:
+        parameter_set: 2005 (Shilnikov, Calabrese and Cymbalyuk, Phys. Rev. E 71, 056214), or
+            2009 (Channell, Fuwape, Neiman and Shilnikov, J. Comput. Neurosci.). They
+            differ in `tau_m` and `V_h`, and each starts on the way to bursting.
+        params: Changes to that set.
+    """
+    index_of(str(parameter_set), _LEECH_SETS, "parameter set")
+    own, initial = _LEECH_SETS[str(parameter_set)]
+    return Model(
+        _LEECH,
+        params={**_LEECH_SHARED, **own},
+        initial=initial,
+        slow=["m"],
+        spike=("V", -20.0),  # tonic spikes peak near 0 mV, and dip below -30 mV in between
+        units={name: unit for unit, names in _LEECH_UNITS.items() for name in names},
+    ).with_params(**params)
+
+
+def hindmarsh_rose(**params: float) -> Model:
+    """The dimensionless Hindmarsh-Rose model, set to square-wave bursting.
+
+    Form and values follow Shilnikov and Kolomiets (2008), Int. J. Bifurcation and Chaos.
+    `x` plays the voltage, `y` a fast recovery variable and `z` a slow current.
+    """
+    return Model(
+        """
+        x' = y - a*x**3 + b*x**2 + I - z
+        y' = c - d*x**2 - y
+        z' = eps*(s*(x - x0) - z)
+        """,
+        params={"a": 1, "b": 3, "c": -3, "d": 5, "s": 4, "I": 5, "x0": -1.3, "eps": 0.002},
+        initial={"x": -1.5, "y": -14, "z": 1},
+        slow=["z"],
+        spike=("x", 1.0),
+    ).with_params(**params)

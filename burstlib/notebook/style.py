@@ -1,0 +1,36 @@
+"""The book's Matplotlib settings."""
+
+from ..plots.palette import COLORS
+
+SETTINGS = {
+    # A narrow figure with large type stays legible when a phone shrinks it.
+    "figure.figsize": (6.4, 3.4),
+    "figure.dpi": 130,
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "legend.fontsize": 10,
+    "figure.constrained_layout.use": True,
+    # Opaque, so that black labels survive a dark theme.
+    "figure.facecolor": "white",
+    "savefig.facecolor": "white",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 5,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.8,
+    "image.cmap": "cividis",
+    "agg.path.chunksize": 10_000,
+}
+
+
+def use_style() -> None:
+    """Draw all later figures as the book does."""
+    import matplotlib  # imported late, so that a script that only simulates starts quickly
+
+    cycle = [COLORS[name] for name in ("bursting", "tonic", "slow", "saddle", "cycle", "rest")]
+    for key, value in {**SETTINGS, "axes.prop_cycle": f"cycler(color={cycle})"}.items():
+        matplotlib.rcParams[key] = value  # type: ignore[index]

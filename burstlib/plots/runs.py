@@ -1,0 +1,59 @@
+"""Traces, phase portraits and charts of regimes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..analyses.run import Points
+from ..analyses.sweeps import Sweep
+from .palette import COLORS, styled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def trace(ax: Axes, run: Points, name: str | None = None, **style: Any) -> None:
+    """A variable or expression (by default the voltage) against time, with pulses shaded."""
+    name = name or run.model.voltage
+    ax.plot(run.t, run[name], **styled(style, linewidth=0.8))
+    for pulse in run.pulses:
+        if len(run) and pulse.end >= run.t[0] and pulse.start <= run.t[-1]:
+            ax.axvspan(pulse.start, pulse.end, color=COLORS["pulse"], alpha=0.35, linewidth=1.5)
+    ax.set(xlabel=run.model.label("t"), ylabel=run.model.label(name))
+    ax.margins(x=0)
+
+
+def phase(ax: Axes, run: Points, *names: str, **style: Any) -> None:
+    """The path in the plane of two variables or expressions, or of three on 3D axes."""
+    if len(names) not in (2, 3):
+        raise ValueError(f"phase needs two or three names to plot, not {len(names)}.")
+    ax.plot(*(run[name] for name in names), **styled(style, linewidth=0.8))
+    ax.set(**{f"{x}label": run.model.label(name) for x, name in zip("xyz", names, strict=False)})
+
+
+def regimes(ax: Axes, grid: Sweep) -> None:
+    """A sweep over two names as a chart, coloured by regime. `legend` names the colours."""
+    from matplotlib.colors import ListedColormap
+
+    if len(grid.over) != 2:
+        raise ValueError(f"A chart needs a sweep over two names, not {len(grid.over)}.")
+    (x_name, x), (y_name, y) = grid.over.items()
+    found, codes = np.unique(grid.regime, return_inverse=True)
+    colors = ListedColormap([COLORS[regime] for regime in found])
+    ax.pcolormesh(x, y, codes.reshape(grid.regime.shape).T, cmap=colors, shading="nearest")
+    for regime in found:
+        ax.fill([], [], color=COLORS[regime], label=regime)
+    ax.set(xlabel=grid.model.label(x_name), ylabel=grid.model.label(y_name))
+
+
+def legend(figure: Figure, columns: int = 3) -> None:
+    """One legend for all axes, above them, where it covers no data."""
+    entries = {
+        label: handle
+        for ax in figure.axes
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)

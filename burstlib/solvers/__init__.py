@@ -1,0 +1,1 @@
+"""Compiled integrators and event location. Nothing here knows about neurons."""

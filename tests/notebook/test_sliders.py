@@ -1,0 +1,64 @@
+import re
+
+import matplotlib.pyplot as plt
+import pytest
+
+import burstlib as bl
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    things = []
+    monkeypatch.delenv("BOOK_STATIC", raising=False)
+    monkeypatch.setattr("IPython.display.display", lambda thing, **_: things.append(thing))
+    return things
+
+
+def line(slope, offset=0):
+    figure, ax = plt.subplots(figsize=(2, 1))
+    ax.plot([0, 1], [offset, offset + 1 / slope])
+    ax.set_ylim(0, 3)
+    return figure
+
+
+def test_live_sliders_redraw_and_show_a_later_error(shown):
+    bl.explore(line, alt="A line", slope=[0, 1, 2], start={"slope": 1.1})
+    slider, view = shown[0].children
+    first = view.value
+    slider.value = 2
+    assert view.value.startswith("<img") and view.value != first
+    slider.value = 0
+    assert "ZeroDivisionError" in view.value
+    assert plt.get_fignums() == []
+
+
+def test_a_static_page_holds_every_frame_and_keeps_text_as_text(shown, monkeypatch):
+    monkeypatch.setenv("BOOK_STATIC", "1")
+    bl.explore(line, alt='"><b>', labels={"slope": "<i>"}, slope=[1, 2, 3], offset=[0, 1])
+    page = shown[0]["text/html"]
+    assert len(set(re.findall('src="(data:[^"]+)"', page))) == 6
+    assert page.count(" hidden>") == 5
+    assert "<b>" not in page and "<i>" not in page
+
+
+@pytest.mark.parametrize(("static", "slopes"), [("", [0, 1]), ("1", [1, 0])])
+def test_an_error_in_the_figure_is_raised(shown, monkeypatch, static, slopes):
+    monkeypatch.setenv("BOOK_STATIC", static)
+    with pytest.raises(ZeroDivisionError, match="'slope': 0"):
+        bl.explore(line, alt="A line", slope=slopes)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "at least one slider"),
+        ({"slope": 3}, "list of values"),
+        ({"slope": range(1, 99)}, "at most 60"),
+        ({"slope": [1], "start": {"slop": 1}}, "Did you mean 'slope'"),
+        ({"slope": [1], "alt": ""}, "alt must describe"),
+    ],
+)
+def test_bad_declarations_are_named(shown, monkeypatch, arguments, message):
+    monkeypatch.setenv("BOOK_STATIC", "1")
+    with pytest.raises(ValueError, match=message):
+        bl.explore(line, **{"alt": "A line", **arguments})
