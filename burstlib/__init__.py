@@ -2,8 +2,9 @@
 
 from . import models, plots
 from .analyses.bursts import Bursts, find_bursts
+from .analyses.expressions import evaluate, right_hand_side
 from .analyses.protocol import Pulse
-from .analyses.run import Points, Run, evaluate
+from .analyses.run import Points, Run
 from .analyses.simulation import simulate
 from .analyses.sweeps import Sweep, sweep
 from .equations.model import Model
@@ -32,6 +33,7 @@ __all__ = [
     "find_bursts",
     "models",
     "plots",
+    "right_hand_side",
     "simulate",
     "sweep",
     "use_style",

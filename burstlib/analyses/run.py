@@ -1,33 +1,12 @@
 """The record of a simulation."""
 
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-
-from ..arguments import Array, finite_array, index_of, instance
+from ..arguments import Array
 from ..display import Result, spread
 from ..equations.model import Model
-from ..solvers.evaluate import evaluator
+from .expressions import evaluate
 from .protocol import Pulse
-
-
-def evaluate(model: Model, expression: str, /, **values: Any) -> Array:
-    """The value of an expression in a model's names; `"V'"` stands for the rate of V.
-
-    Keywords give variables, parameters or `t` as numbers or arrays, which broadcast. The rest
-    keep the model's own values.
-    """
-    instance("model", model, Model)
-    known: dict[str, Any] = {"t": 0.0, **model.initial, **model.params}
-    for name, value in values.items():
-        index_of(name, known, "variable or parameter")
-        known[name] = finite_array(name, value)
-    inputs = np.stack(np.broadcast_arrays(*known.values()), axis=-1)
-    function = evaluator(model.field, (model.system.quantity(expression),))
-    first_parameter = 1 + len(model.variables)
-    states, params = inputs[..., 1:first_parameter], inputs[..., first_parameter:]
-    return function(states, params, inputs[..., 0])[..., 0][()]
 
 
 @dataclass(frozen=True, repr=False, eq=False)

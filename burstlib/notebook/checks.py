@@ -71,7 +71,7 @@ class Check:
         if values.dtype.kind == "f" and self.within and np.isfinite(value) and value:
             digits = np.floor(np.log10(abs(value))) - np.floor(np.log10(self.within)) + 2
             return f"{float(f'{value:.{int(np.clip(digits, 2, 15))}g}'):.15g}"
-        return str(value)
+        return f"{value:.10g}" if values.dtype.kind == "f" else str(value)
 
 
 def check_table(*checks: Check) -> None:

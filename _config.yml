@@ -1,0 +1,33 @@
+title: Bursting Neurons
+author: The Bursting Neurons authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*", "venv", "_build"]
+
+execute:
+  execute_notebooks: cache
+  timeout: 300
+  raise_on_error: true
+  show_tb: true
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline]
+  local_extensions:
+    execution: book/_ext
+    page_layout: book/_ext
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      # With the default, the theme draws two search bars and its menu button is dead.
+      navbar_persistent: []
+      # Without a repository these would point at Jupyter Book's own.
+      launch_buttons: {}
+      use_repository_button: false
+      use_issues_button: false
+      use_edit_page_button: false
+      home_page_in_toc: true

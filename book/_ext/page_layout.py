@@ -1,0 +1,47 @@
+"""Fold solutions and set captions on the web page.
+
+The notebooks hold only plain Markdown and cell tags, so that they read well in JupyterLab too.
+"""
+
+import itertools
+import json
+import re
+from typing import Any
+
+from docutils import nodes
+
+CAPTION = re.compile(r"Figure \d+\.\d+\.")
+
+
+def _markdown(text: str, position: int) -> dict[str, Any]:
+    return {"cell_type": "markdown", "id": f"fold-{position}", "metadata": {}, "source": text}
+
+
+def fold_solutions(app: Any, docname: str, source: list[str]) -> None:
+    """Wrap each run of cells tagged `solution` in a fold-out."""
+    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
+        return
+    notebook, cells = json.loads(source[0]), []
+    for is_solution, group in itertools.groupby(
+        notebook["cells"], key=lambda cell: "solution" in cell["metadata"].get("tags", [])
+    ):
+        if is_solution:
+            opening = '<details class="solution"><summary>Show the solution</summary>'
+            cells += [_markdown(opening, len(cells)), *group]
+            cells.append(_markdown("</details>", len(cells)))
+        else:
+            cells += group
+    source[0] = json.dumps({**notebook, "cells": cells})
+
+
+def mark_captions(app: Any, doctree: nodes.document) -> None:
+    for paragraph in doctree.findall(nodes.paragraph):
+        opening = paragraph.next_node(nodes.strong)
+        if opening and CAPTION.match(opening.astext()) and CAPTION.match(paragraph.astext()):
+            paragraph["classes"].append("figure-caption")
+
+
+def setup(app: Any) -> dict[str, bool]:
+    app.connect("source-read", fold_solutions)
+    app.connect("doctree-read", mark_captions)
+    return {"parallel_read_safe": True}

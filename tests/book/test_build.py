@@ -1,0 +1,67 @@
+"""Build a two-page book with the real configuration."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def book(tmp_path):
+    for name in ("book/_ext", "book/_static"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    for name in ("_config.yml", "requirements.txt"):
+        shutil.copy(ROOT / name, tmp_path)
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: a\nchapters: [{file: b}]")
+    write_page(tmp_path, "a")
+    write_page(tmp_path, "b")
+    return tmp_path
+
+
+def write_page(book, name, extra=""):
+    code = f"with open('runs', 'a') as runs: runs.write({name!r})\n{extra}"
+    cells = [
+        nbformat.v4.new_markdown_cell("# A page"),
+        nbformat.v4.new_code_cell(code, metadata={"tags": ["solution"]}),
+    ]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), book / f"{name}.ipynb")
+
+
+def run(book, *arguments):
+    return subprocess.run([sys.executable, *arguments], cwd=book, capture_output=True, text=True)
+
+
+def build(book):
+    return run(
+        book, "-c", "from jupyter_book.cli.main import main; main()", "build", "-W", "--all", "."
+    )
+
+
+def pages_run_by_a_build(book):
+    (book / "runs").write_text("")
+    result = build(book)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return "".join(sorted((book / "runs").read_text()))
+
+
+def test_an_edit_reruns_one_notebook_and_a_library_change_reruns_all(book):
+    assert pages_run_by_a_build(book) == "ab"
+    assert '<details class="solution">' in (book / "_build/html/a.html").read_text()
+    write_page(book, "b", "1 + 1")
+    assert pages_run_by_a_build(book) == "b"
+    (book / "burstlib").mkdir()
+    (book / "burstlib/new.py").write_text("")
+    assert pages_run_by_a_build(book) == "ab"
+
+
+def test_an_error_in_a_sliders_figure_fails_the_build_and_nbmake(book):
+    write_page(book, "a", "import burstlib\nburstlib.explore(lambda x: 1 / x, alt='None', x=[0])")
+    for result in (build(book), run(book, "-m", "pytest", "--nbmake", "a.ipynb")):
+        assert result.returncode != 0
+        assert "division by zero" in result.stdout + result.stderr

@@ -1,0 +1,62 @@
+"""What every notebook and manual page must satisfy, short of being built."""
+
+import itertools
+import re
+import runpy
+from pathlib import Path
+
+import matplotlib
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[2]
+NOTEBOOKS = sorted(ROOT.glob("chapters/*/*.ipynb"))
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("book/manual/*.md"))]
+EXAMPLE = re.compile(r"```python\n(.*?)```", re.S)
+every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def cells(path):
+    return nbformat.read(path, 4).cells
+
+
+@every_notebook
+def test_it_is_listed_stores_no_output_and_ends_in_checks(path):
+    assert path.relative_to(ROOT).with_suffix("").as_posix() in (ROOT / "_toc.yml").read_text()
+    code = [cell for cell in cells(path) if cell.cell_type == "code"]
+    assert not any(cell.outputs for cell in code), "clear the outputs before saving"
+    assert not any(re.search(r"\binteract|ipywidgets", cell.source) for cell in code)
+    assert "bl.check_table(" in code[-1].source
+
+
+@every_notebook
+def test_figures_have_alt_text_and_captions_and_exercises_have_solutions(path):
+    for cell, following in itertools.pairwise(cells(path)):
+        slider = "bl.explore(" in cell.source
+        if cell.cell_type == "code" and (slider or "plt." in cell.source):
+            assert slider or cell.metadata["mystnb"]["image"]["alt"]
+            is_solution = "solution" in cell.metadata.get("tags", [])
+            assert is_solution or following.source.startswith("**Figure"), cell.source
+        if "**Exercise" in cell.source:
+            assert "solution" in following.metadata["tags"]
+
+
+@pytest.mark.parametrize("kind", ["Figure", "Exercise"])
+@pytest.mark.parametrize(
+    "chapter", sorted({path.parent for path in NOTEBOOKS}), ids=lambda c: c.name
+)
+def test_numbers_run_through_each_chapter(chapter, kind):
+    text = "".join(cell.source for path in sorted(chapter.glob("*.ipynb")) for cell in cells(path))
+    numbers = re.findall(rf"\*\*{kind} (\d+\.\d+)", text)
+    assert numbers == [f"{chapter.name[0]}.{count + 1}" for count in range(len(numbers))]
+    assert set(re.findall(rf"{kind} ({chapter.name[0]}\.\d+)", text)) == set(numbers)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.stem
+)
+def test_the_manuals_examples_run(page, tmp_path):
+    script = tmp_path / "examples.py"
+    script.write_text("".join(EXAMPLE.findall(page.read_text())), encoding="utf-8")
+    with matplotlib.rc_context():
+        assert "bl" in runpy.run_path(script)
