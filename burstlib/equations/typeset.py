@@ -81,4 +81,4 @@ def latex(lines: Iterable[Line]) -> str:
         name = latex_name(line.name)
         left = rf"\frac{{d{name}}}{{dt}}" if line.is_rate else name
         rows.append(f"{left} &= {printer.doprint(line.tree)}")
-    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+    return "\\begin{aligned}\n" + " \\\\[3pt]\n".join(rows) + "\n\\end{aligned}"
