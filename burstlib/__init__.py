@@ -1,9 +1,21 @@
 """Simulate and analyse bursting neurons, or any system of differential equations."""
 
 from . import models, plots
+from .analyses.averaging import AveragedEquation, AveragedZero, average
+from .analyses.branches import Branch, ConvergenceError, SpecialPoint
 from .analyses.bursts import Bursts, find_bursts
+from .analyses.cycle_branches import CycleBranch, continue_cycles
+from .analyses.cycles import Cycle, find_cycle
+from .analyses.equilibria import (
+    Equilibrium,
+    EquilibriumBranch,
+    continue_equilibria,
+    find_equilibrium,
+)
 from .analyses.expressions import evaluate, right_hand_side
+from .analyses.manifolds import stable_manifold, unstable_manifold
 from .analyses.protocol import Pulse
+from .analyses.return_maps import FixedPoint, ReturnMap
 from .analyses.run import Points, Run
 from .analyses.simulation import simulate
 from .analyses.sweeps import Sweep, sweep
@@ -17,24 +29,42 @@ from .solvers.problem import SimulationError
 
 __all__ = [
     "COLORS",
+    "AveragedEquation",
+    "AveragedZero",
+    "Branch",
     "Bursts",
     "Check",
     "CheckError",
+    "ConvergenceError",
+    "Cycle",
+    "CycleBranch",
     "EquationError",
+    "Equilibrium",
+    "EquilibriumBranch",
+    "FixedPoint",
     "Model",
     "Points",
     "Pulse",
+    "ReturnMap",
     "Run",
     "SimulationError",
+    "SpecialPoint",
     "Sweep",
+    "average",
     "check_table",
+    "continue_cycles",
+    "continue_equilibria",
     "evaluate",
     "explore",
     "find_bursts",
+    "find_cycle",
+    "find_equilibrium",
     "models",
     "plots",
     "right_hand_side",
     "simulate",
+    "stable_manifold",
     "sweep",
+    "unstable_manifold",
     "use_style",
 ]

@@ -1,6 +1,6 @@
 """A model's equations as ordinary functions of numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,10 +17,14 @@ def evaluate(model: Model, expression: str, /, **values: Any) -> Array:
     keep the model's own values.
     """
     instance("model", model, Model)
-    known: dict[str, Any] = {"t": 0.0, **model.initial, **model.params}
-    for name, value in values.items():
-        index_of(name, known, "variable or parameter")
-        known[name] = finite_array(name, value)
+    for name in values:
+        index_of(name, ["t", *model.initial, *model.params], "variable or parameter")
+    return evaluate_at(model, expression, {x: finite_array(x, v) for x, v in values.items()})
+
+
+def evaluate_at(model: Model, expression: str, values: Mapping[str, Any]) -> Array:
+    """`evaluate` for the library's own arrays, in which NaN may mark a missing point."""
+    known = {"t": 0.0, **model.initial, **model.params, **values}
     inputs = np.stack(np.broadcast_arrays(*known.values()), axis=-1)
     function = evaluator(model.field, (model.system.quantity(expression),))
     first_parameter = 1 + len(model.variables)

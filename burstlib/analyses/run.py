@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..arguments import Array
 from ..display import Result, spread
 from ..equations.model import Model
-from .expressions import evaluate
+from .expressions import evaluate_at
 from .protocol import Pulse
 
 
@@ -29,7 +29,7 @@ class Points(Result):
             level = values.get(pulse.parameter, self.model.params[pulse.parameter])
             on = (pulse.start <= self.t) & (self.t < pulse.end)
             values[pulse.parameter] = level + pulse.amplitude * on
-        return evaluate(self.model, expression, t=self.t, **values)
+        return evaluate_at(self.model, expression, {"t": self.t, **values})
 
     def summary(self) -> dict[str, str]:
         ranges = {self.model.label(name): spread(self[name]) for name in self.model.variables}

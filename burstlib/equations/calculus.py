@@ -30,3 +30,52 @@ def derivatives(
 ) -> tuple[sympy.Expr, ...]:
     """The Jacobian matrix of `trees`, row after row."""
     return tuple(tree.diff(symbol) for tree in trees for symbol in symbols)
+
+
+def along_flow(field: Field, tree: sympy.Expr) -> sympy.Expr:
+    """The rate at which an expression in the variables changes along orbits."""
+    gradient = derivatives((tree,), field.variables)
+    return sympy.Add(*(slope * rate for slope, rate in zip(gradient, field.rates, strict=True)))
+
+
+@functools.lru_cache(maxsize=64)
+def higher_derivatives(field: Field, order: int) -> dict[tuple[int, ...], sympy.Expr]:
+    """The derivatives that are not zero, by (equation, variable, ...) with variables sorted."""
+    if order == 0:
+        return {(index,): rate for index, rate in enumerate(field.rates)}
+    found = {}
+    for key, tree in higher_derivatives(field, order - 1).items():
+        for index in range(key[-1] if order > 1 else 0, len(field.variables)):
+            if tree.has(field.variables[index]):
+                found[(*key, index)] = tree.diff(field.variables[index])
+    return found
+
+
+def _symbol(role: str, *indices: int) -> sympy.Symbol:
+    return sympy.Symbol(f"{role} {indices}")  # no name in a model can hold a space
+
+
+@functools.lru_cache(maxsize=64)
+def variational(field: Field, parameter: sympy.Symbol | None) -> Field:
+    """The field, then row by row the state's derivative by its start and by one parameter."""
+    size = len(field.variables)
+    jacobian = sympy.Matrix(size, size, derivatives(field.rates, field.variables))
+    sensitivity = sympy.Matrix(size, size + 1, lambda i, j: _symbol("sensitivity", i, j))
+    rates = jacobian * sensitivity
+    if parameter is not None:
+        rates[:, size] += sympy.Matrix(derivatives(field.rates, (parameter,)))
+    return Field((*field.variables, *sensitivity), field.parameters, (*field.rates, *rates))
+
+
+@functools.lru_cache(maxsize=64)
+def backward(field: Field) -> Field:
+    """The same orbits, followed into the past."""
+    rates = (sympy.Mul(-1, rate, evaluate=False) for rate in field.rates)
+    return Field(field.variables, field.parameters, tuple(rates))
+
+
+@functools.lru_cache(maxsize=64)
+def tracking(field: Field, tree: sympy.Expr) -> Field:
+    """The field with one more variable, which follows `tree`, so that a solver can watch it."""
+    rates = (*field.rates, along_flow(field, tree))
+    return Field((*field.variables, _symbol("tracked")), field.parameters, rates)

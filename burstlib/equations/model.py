@@ -27,7 +27,8 @@ class ReadOnly(Mapping[str, Value]):
         self._items = dict(items)
 
     def __getitem__(self, name: str) -> Value:
-        index_of(name, self._items, "name")
+        if name not in self._items:
+            index_of(name, self._items, "name")
         return self._items[name]
 
     def __contains__(self, name: object) -> bool:
@@ -165,14 +166,29 @@ class Model:
             if name in self.variables:
                 raise ValueError(f"{name!r} is a variable, not a parameter: use with_initial.")
             index_of(name, self.params, "parameter")
-        return replace(self, params={**self.params, **values})
+        changed = {name: finite(f"Parameter {name!r}", x) for name, x in values.items()}
+        return self._with_values("params", changed)
 
     def with_initial(self, /, **values: float) -> Model:
         """A copy with another start. It shares this model's compiled code."""
         for name in values:
             if name in self.params:
                 raise ValueError(f"{name!r} is a parameter, not a variable: use with_params.")
-        return replace(self, initial={**self.initial, **values})
+            index_of(name, self.variables, "variable")
+        changed = {name: finite(f"The initial {name!r}", x) for name, x in values.items()}
+        return self._with_values("initial", changed)
+
+    def _with_values(self, table: str, changed: dict[str, float]) -> Model:
+        """Skips the checks of the equations, which a branch would repeat at every point."""
+        model = object.__new__(Model)
+        vars(model).update(vars(self), **{table: ReadOnly({**getattr(self, table), **changed})})
+        return model
+
+    def with_state(self, state: Array | Sequence[float]) -> Model:
+        """Like `with_initial`, for a value for every variable, in order."""
+        if len(state) != len(self.variables):
+            raise ValueError(f"A state needs a value for each of {', '.join(self.variables)}.")
+        return self.with_initial(**dict(zip(self.variables, state, strict=True)))
 
     def with_spike(self, variable: str, level: float | str) -> Model:
         """A copy that counts another crossing as a spike."""

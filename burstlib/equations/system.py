@@ -116,6 +116,7 @@ class System:
         for line in self._named_in_order():
             self._meanings[line.name] = self.expression(line.text, line.where)
         self.rates = {line.name: self.expression(line.text, line.where) for line in variables}
+        self._quantities = {f"{name}'": rate for name, rate in self.rates.items()}
 
     def _named_in_order(self) -> list[Line]:
         named = {name: line for name, line in self.lines.items() if not line.is_rate}
@@ -153,9 +154,10 @@ class System:
 
     def quantity(self, text: str) -> sympy.Expr:
         """Like `expression`, and `x'` alone means the right-hand side for x."""
-        if isinstance(text, str) and text.endswith("'") and text[:-1] in self.rates:
-            return self.rates[text[:-1]]
-        return self.expression(text, f"The expression {brief(text)}")
+        _check_length(text, "An expression")
+        if text not in self._quantities:
+            self._quantities[text] = self.expression(text, f"The expression {brief(text)}")
+        return self._quantities[text]
 
 
 @functools.lru_cache(maxsize=256)

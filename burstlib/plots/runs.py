@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..analyses.cycles import Cycle
 from ..analyses.run import Points
 from ..analyses.sweeps import Sweep
+from ..equations.model import Model
 from .palette import COLORS, styled
 
 if TYPE_CHECKING:
@@ -15,8 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def trace(ax: Axes, run: Points, name: str | None = None, **style: Any) -> None:
+def trace(ax: Axes, run: Points | Cycle, name: str | None = None, **style: Any) -> None:
     """A variable or expression (by default the voltage) against time, with pulses shaded."""
+    run = run.orbit if isinstance(run, Cycle) else run
     name = name or run.model.voltage
     ax.plot(run.t, run[name], **styled(style, linewidth=0.8))
     for pulse in run.pulses:
@@ -26,12 +30,19 @@ def trace(ax: Axes, run: Points, name: str | None = None, **style: Any) -> None:
     ax.margins(x=0)
 
 
-def phase(ax: Axes, run: Points, *names: str, **style: Any) -> None:
+def label_axes(ax: Axes, model: Model, names: Sequence[str]) -> None:
+    wanted = 3 if ax.name == "3d" else 2
+    if len(names) != wanted:
+        raise ValueError(f"Give two or three names to plot: these axes need {wanted}.")
+    ax.set(**{f"{axis}label": model.label(name) for axis, name in zip("xyz", names, strict=False)})
+
+
+def phase(ax: Axes, run: Points | Cycle, *names: str, **style: Any) -> None:
     """The path in the plane of two variables or expressions, or of three on 3D axes."""
-    if len(names) not in (2, 3):
-        raise ValueError(f"phase needs two or three names to plot, not {len(names)}.")
+    label_axes(ax, run.model, names)
+    if isinstance(run, Cycle):
+        style = styled(style, linestyle="-" if run.stable else "--", linewidth=1.8)
     ax.plot(*(run[name] for name in names), **styled(style, linewidth=0.8))
-    ax.set(**{f"{x}label": run.model.label(name) for x, name in zip("xyz", names, strict=False)})
 
 
 def regimes(ax: Axes, grid: Sweep) -> None:

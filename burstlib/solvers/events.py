@@ -56,6 +56,8 @@ def locate_events(
                 number, when = out.crossing_counts[cell], time + theta * step
                 out.crossings[cell, number % out.crossings.shape[1]] = when
                 out.crossing_counts[cell] = number + 1
+                if task["halt_at_crossing"] > 0:
+                    lane["steps"] = 0
                 if task["log_events"]:
                     row = log_row(task, out.log, float(CROSSING), cell, when)
                     interpolate(work, at, theta, out.log[row, LOG_STATE:])

@@ -106,7 +106,7 @@ def _judge(task: Record, cells: Cells, work: Array, at: Layout, lane: Record) ->
     if lane["steps"] % STEPS_BETWEEN_AUDITS == 0 or lane["steps"] > task["max_steps"]:
         gained, lane["audit_time"] = time - lane["audit_time"], time
         to_come = STEPS_BETWEEN_AUDITS * (cells.ends[cell] - time) / gained
-        if task["halt_at_crossing"] > 0 and gained > 0:
+        if task["halt_at_crossing"] > 0:
             to_come = 0.0  # the end time is only a limit
         if lane["steps"] + to_come > task["max_steps"]:
             racing = time - lane["reset_time"] <= 1e-3 * gained

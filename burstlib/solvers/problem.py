@@ -56,7 +56,7 @@ class Problem:
     watched: int = 0
     level: float = np.inf  # upward crossings of it by the watched variable are events,
     level_parameter: int = -1  # or of this parameter
-    halt_at_crossing: int = 0
+    halt_at_crossing: int = 0  # if set, max_steps counts from one crossing to the next
     # For each pulse: start, end, amplitude.
     pulses: Array = dataclasses.field(default_factory=lambda: np.empty((0, 0, 3)))
     pulsed: tuple[int, ...] = ()  # the parameter that each pulse adds to

@@ -1,0 +1,154 @@
+"""How a periodic orbit changes with a parameter."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import arguments as check
+from ..arguments import Array
+from ..continuation import arclength, periodic
+from ..continuation.arclength import Arc, Ending, Point, typical_sizes
+from ..continuation.shooting import FEWEST_SEGMENTS, Shooting
+from ..equations.model import Model
+from .branches import Branch, ConvergenceError, SpecialPoint, assemble, checked_request, described
+from .cycles import Cycle, cycle_at, find_cycle
+from .run import Run
+
+LONGEST_PERIOD = 1e4  # times the first, unless the caller says otherwise
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CycleBranch(Branch[Cycle]):
+    """A `Branch` of cycles. The methods take any expression, and give a value for each cycle."""
+
+    def solution_at(self, point: Point) -> Cycle:
+        return cycle_at(self.model, point)
+
+    @property
+    def periods(self) -> Array:
+        return self.collect(lambda cycle: cycle.period)
+
+    @property
+    def multipliers(self) -> Array:
+        return self.collect(lambda cycle: cycle.multipliers)
+
+    @property
+    def trivial_errors(self) -> Array:
+        return self.collect(lambda cycle: cycle.trivial_error)
+
+    def mean(self, expression: str) -> Array:
+        return self.collect(lambda cycle: cycle.mean(expression))
+
+    def minimum(self, expression: str) -> Array:
+        return self.collect(lambda cycle: cycle.minimum(expression))
+
+    def maximum(self, expression: str) -> Array:
+        return self.collect(lambda cycle: cycle.maximum(expression))
+
+
+def continue_cycles(
+    model: Model,
+    parameter: str,
+    bounds: tuple[float, float],
+    *,
+    start: SpecialPoint | Cycle | Run,
+    step: float = 0.03,
+    max_points: int = 2000,
+    max_period: float | None = None,
+) -> CycleBranch:
+    """Follow a periodic orbit, stable or not, by multiple shooting and pseudo-arclength.
+
+    Special points are of the kinds `"fold"`, `"period_doubling"`, `"torus"` and `"branch"`,
+    and at an end `"homoclinic"` or `"snic"` (saddle-node on an invariant circle).
+
+    Args:
+        start: A Hopf point; or a cycle or a run, which is followed both ways from its own
+            value of the parameter.
+        step, max_points: As for `continue_equilibria`.
+        max_period: Stop beyond this period; by default 10,000 times the first.
+    """
+    index, bounds = checked_request(model, parameter, bounds, step, max_points)
+    if max_period is not None:
+        check.positive("max_period", max_period)
+    first, hopf = _first_point(model, parameter, index, bounds, start)
+    walk = partial(
+        arclength.follow,
+        bounds=bounds,
+        largest_step=step,
+        max_points=max_points,
+        ending=partial(_ending, first, max_period or LONGEST_PERIOD * np.exp(first.u[-2])),
+        step_limit=periodic.step_limit,
+    )
+    forward, after = walk(first)
+    backward: list[Arc] = []
+    if hopf is not None:
+        before = Ending("hopf", hopf)
+    elif after.kind == "closed":
+        last = forward[-1]
+        forward[-1], before = Arc(last.start, arclength.at_value(last, first.value)), after
+    else:
+        backward, before = walk(first.turned_back())
+    points, arcs, found = assemble(first, backward, forward, periodic.special_points)
+    cycles = tuple(cycle_at(model, point) for point in points)
+
+    def infinite_period(end: Ending, cycle: Cycle) -> list[SpecialPoint]:
+        point = SpecialPoint(end.kind, parameter, end.value, end.precision, True, cycle)
+        return [point] if end.kind in ("homoclinic", "snic") else []
+
+    inner = [
+        SpecialPoint(s.kind, parameter, s.point.value, s.precision, s.converged, cycles[k])
+        for k, s in found.items()
+    ]
+    special = (*infinite_period(before, cycles[0]), *inner, *infinite_period(after, cycles[-1]))
+    return CycleBranch(model, parameter, cycles, special, described(before, after), arcs=arcs)
+
+
+def _first_point(
+    model: Model,
+    parameter: str,
+    index: int,
+    bounds: tuple[float, float],
+    start: SpecialPoint | Cycle | Run,
+) -> tuple[Point, float | None]:
+    """The first orbit, and the parameter at the Hopf point if it grows out of one."""
+    source: Any = start.solution if isinstance(start, SpecialPoint) else start
+    from_hopf = isinstance(start, SpecialPoint) and start.kind == "hopf"
+    if not (from_hopf or isinstance(source, Cycle | Run)):
+        what = f"a {start.kind} point" if isinstance(start, SpecialPoint) else check.brief(start)
+        raise ValueError(f"start must be a Hopf point, a cycle or a run, not {what}.")
+    value = source.model.params.get(parameter, model.params[parameter])
+    if not bounds[0] <= value <= bounds[1]:
+        raise ValueError(f"start has {parameter} = {value:g}, outside the range {bounds}.")
+    model, span = model.with_params(**{parameter: value}), bounds[1] - bounds[0]
+
+    if from_hopf:
+        if source.model.field != model.field or source.model.params != model.params:
+            raise ValueError("start is a Hopf point of another model, or of other parameters.")
+        scale = typical_sizes(source.state, model.initial_state)
+        phases = np.linspace(0, 1, FEWEST_SEGMENTS + 1)
+        equations = Shooting(model.field, model.parameter_values, index, span, scale, phases)
+        point = periodic.beside_hopf(equations, source.state, value)
+    else:
+        found = find_cycle(model, source).point
+        equations = replace(found.equations, index=index, span=span)
+        u = np.append(found.u[:-1], value)
+        point = arclength.correct(equations, u, arclength.parameter_axis(len(u)))
+        point = point and equations.adapted(point)
+    if point is None:
+        raise ConvergenceError(
+            "The first cycle did not converge. The start may be a degenerate point; "
+            "try a cycle or a run at a nearby value of the parameter."
+        )
+    return point, value if from_hopf else None
+
+
+def _ending(first: Point, max_period: float, arc: Arc) -> Ending | None:
+    start, end = arc
+    if (start.value - first.value) * (end.value - first.value) < 0 < end.tangent[-1]:
+        again = arclength.at_value(arc, first.value)
+        ours, theirs = again.spectrum.floquet.multipliers, first.spectrum.floquet.multipliers
+        if abs(again.u[-2] - first.u[-2]) < 1e-8 and np.allclose(ours, theirs, 1e-5):
+            return Ending("closed", first.value)
+    return periodic.ending(max_period, arc)

@@ -1,0 +1,207 @@
+"""The map from one crossing of a section to the next."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+from scipy import linalg
+
+from .. import arguments as check
+from ..arguments import Array
+from ..continuation.arclength import typical_sizes
+from ..display import Result
+from ..equations import calculus
+from ..equations.model import Model
+from ..progress import progress_bar
+from ..solvers import explicit
+from ..solvers.evaluate import evaluator
+from ..solvers.problem import CROSSING, HALTED, LOG_STATE, Outcome, Problem
+from .branches import ConvergenceError, require_smooth_flow
+from .cycles import Cycle, find_cycle
+from .protocol import tolerances
+from .run import Points
+
+ON_THE_SECTION = 1e-5  # a start this near, in typical sizes, is not its own next crossing
+
+
+@dataclass(frozen=True)
+class ReturnMap:
+    """The Poincare map of the section `expression = level`, crossed upward.
+
+    `ReturnMap(cell, "V'")` samples each minimum of V, where its rate passes zero upward.
+    States are arrays with `model.variables` along the last axis; results are `Points` whose
+    `t` is the time since the start.
+
+    Args:
+        direction: -1 for downward crossings.
+        t_max, max_steps: Give up on a start after this time in all, or after this many solver
+            steps without a return.
+        backward: Follow the flow into the past, which gives the inverse map.
+    """
+
+    model: Model
+    expression: str
+    level: float = 0.0
+    _: KW_ONLY
+    direction: int = 1
+    t_max: float = 1e9
+    max_steps: int = 30_000
+    rtol: float = 1e-11
+    backward: bool = False
+
+    def __post_init__(self) -> None:
+        require_smooth_flow(self.model)
+        check.finite("level", self.level)
+        check.positive("t_max", self.t_max)
+        check.count("max_steps", self.max_steps)
+        tolerances(self.rtol, None)
+        if self.direction not in (1, -1):
+            raise ValueError(f"direction must be 1 or -1, not {check.brief(self.direction)}.")
+        if not self._height.has(*self.model.field.variables):
+            raise ValueError(f"The section {self.expression!r} must depend on a variable.")
+
+    @cached_property
+    def _field(self) -> calculus.Field:
+        return calculus.backward(self.model.field) if self.backward else self.model.field
+
+    @cached_property
+    def _height(self) -> sympy.Expr:
+        """Rises through the section as `_field` is followed."""
+        sign = -self.direction if self.backward else self.direction
+        return sympy.Mul(sign, self.model.system.quantity(self.expression), evaluate=False)
+
+    def _geometry(self, states: Array) -> tuple[Array, Array, Array]:
+        """The height above the section, its gradient, and the velocity."""
+        field, size = self._field, len(self.model.variables)
+        trees = (self._height, *calculus.derivatives((self._height,), field.variables))
+        values = evaluator(field, trees + field.rates)(states, self.model.parameter_values)
+        level = self.level * (-self.direction if self.backward else self.direction)
+        return values[..., 0] - level, values[..., 1 : 1 + size], values[..., 1 + size :]
+
+    def _states(self, states: Any) -> Array:
+        array = check.finite_array(
+            "states", states.states if isinstance(states, Points) else states
+        )
+        if array.ndim == 0 or array.shape[-1] != len(self.model.variables) or not array.size:
+            raise ValueError(f"Each state needs a value for {', '.join(self.model.variables)}.")
+        return array.reshape(-1, array.shape[-1])
+
+    def _fly(self, states: Array, returns: int, log: bool = False) -> Outcome:
+        height, gradient, velocity = self._geometry(states)
+        scale = typical_sizes(states)
+        reach = np.abs(gradient) @ scale
+        with np.errstate(all="ignore"):
+            time_to_section = np.abs(height / np.sum(gradient * velocity, axis=1))
+            near = time_to_section * np.abs(velocity / scale).max(axis=1) < ON_THE_SECTION
+        problem = Problem(
+            calculus.tracking(self._field, self._height),
+            np.column_stack([states, np.where(near, np.maximum(height, 0), height)]),
+            np.tile(self.model.parameter_values, (len(states), 1)),
+            np.full(len(states), self.t_max),
+            self.rtol,
+            1e-2 * self.rtol * np.append(scale, np.nanmax(reach, initial=1e-100)),
+            watched=len(scale),
+            level=0.0,
+            halt_at_crossing=check.count("returns", returns),
+            log_events=log,
+            max_steps=int(self.max_steps),
+        )
+        with progress_bar("return map", len(states)) as bar:
+            return explicit.solve(problem, lambda done: bar.update(min(done, len(states)) - bar.n))
+
+    def _landed(self, times: Array, states: Array) -> Points:
+        """Slide along the flow onto the section, to remove the tracked height's own error."""
+        height, gradient, velocity = self._geometry(states)
+        with np.errstate(all="ignore"):
+            early = -height / np.sum(gradient * velocity, axis=1)
+        return Points(self.model, times + early, states + early[:, None] * velocity, ())
+
+    def __call__(self, states: Any, returns: int = 1) -> Points:
+        """Where each start crosses the section for the `returns`-th time; NaN if it never does."""
+        outcome = self._fly(self._states(states), returns)
+        lost = np.where(outcome.status == HALTED, 0.0, np.nan)
+        return self._landed(outcome.times, outcome.states[:, :-1] + lost[:, None])
+
+    def orbits(self, states: Any, returns: int) -> list[Points]:
+        """For each start its next `returns` crossings, or as many as it makes."""
+        starts = self._states(states)
+        log = self._fly(starts, returns, log=True).log
+        log = log[log[:, 0] == CROSSING]
+        log = log[np.argsort(log[:, 1], kind="stable")]
+        parts = np.split(log, np.searchsorted(log[:, 1], np.arange(1, len(starts))))
+        return [self._landed(rows[:, 2], rows[:, LOG_STATE:-1]) for rows in parts]
+
+    def on_section(self, **values: Any) -> Points:
+        """States on the section, from all variables but one, which is solved for."""
+        names = self.model.variables
+        for name in values:
+            check.index_of(name, names, "variable")
+        if len(values) != len(names) - 1:
+            raise ValueError(f"Give all but one of {', '.join(names)}; the last is solved for.")
+        columns = [check.finite_array(x, values.get(x, self.model.initial[x])) for x in names]
+        states = np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, len(names))
+        free = next(index for index, name in enumerate(names) if name not in values)
+        with np.errstate(all="ignore"):
+            for _ in range(50):
+                height, gradient, _ = self._geometry(states)
+                states[:, free] -= (change := height / gradient[:, free])
+                if np.all(np.abs(change) / typical_sizes(states)[free] <= 1e-12):
+                    return Points(self.model, np.zeros(len(states)), states, ())
+        raise ConvergenceError(
+            f"Solving {self.expression} = {self.level:g} for {names[free]!r} did not converge "
+            "for some of these values. The section may not reach them; or leave out another name."
+        )
+
+    def fixed_point(self, near: Any) -> "FixedPoint":
+        """The fixed point near a state, or where a cycle crosses the section."""
+        forward = replace(self, backward=False)
+        if isinstance(near, Cycle):
+            cycle = find_cycle(self.model, near)
+        else:
+            (orbit,) = forward.orbits(self._states(near)[:1], 2)
+            if len(orbit) < 2:
+                raise ConvergenceError("This start does not return to the section; try another.")
+            start = self.model.with_state(self._states(near)[0])
+            on_time = abs(orbit.t[1] / orbit.t[0] - 2) < 0.5  # so the start was on the section
+            period = orbit.t[0] if on_time else orbit.t[1] - orbit.t[0]
+            cycle = find_cycle(start, period=period)
+        heights = forward._geometry(cycle.orbit.states)[0]
+        rising = np.flatnonzero((heights[:-1] < 0) & (heights[1:] >= 0))
+        if len(rising) != 1:
+            raise ValueError(
+                f"The cycle crosses this section {len(rising)} times in that direction, and a "
+                "fixed point needs exactly one crossing. Choose another section."
+            )
+        state = forward(cycle.orbit.states[1:-1][rising[0] - 2]).states
+        _, gradient, velocity = (part[0] for part in forward._geometry(state))
+        flight = cycle.point.equations.fly(state, np.array([cycle.period]), cycle.point.u)
+        # A nudged orbit arrives early or late; sliding it back onto the section accounts for that.
+        slide = np.eye(len(gradient)) - np.outer(velocity, gradient) / (gradient @ velocity)
+        basis = linalg.null_space(gradient[None])
+        values, vectors = np.linalg.eig(basis.T @ slide @ flight.by_start[0] @ basis)
+        directions = (basis @ vectors[:, np.argsort(-np.abs(values))]).T
+        return FixedPoint(forward, cycle, state[0], directions)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FixedPoint(Result):
+    """Where a cycle meets a section. `directions` holds an eigenvector for each multiplier."""
+
+    map: ReturnMap
+    cycle: Cycle
+    state: Array
+    directions: Array
+
+    @property
+    def multipliers(self) -> Array:
+        return self.cycle.multipliers
+
+    def __getitem__(self, expression: str) -> float:
+        return float(Points(self.map.model, np.zeros(1), self.state[None], ())[expression][0])
+
+    def summary(self) -> dict[str, str]:
+        model, facts = self.map.model, self.cycle.summary()
+        state = {model.label(name): f"{self[name]:.8g}" for name in model.variables}
+        return {**state, **{key: facts[key] for key in ("period", "multipliers", "stability")}}

@@ -1,0 +1,113 @@
+"""What can happen along a branch of periodic orbits: bifurcations, and ways to end."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ..arguments import Array
+from .arclength import Arc, Ending, Point, correct, locate
+from .shooting import FEWEST_SEGMENTS, Shooting
+from .steady import Special, critical_mode, equilibrium_near, jacobian
+
+SMALLEST_AMPLITUDE = 1e-3
+TRUSTED_TRIVIAL_ERROR = 1e-3
+MAX_SEGMENTS = 20_000
+NEAR_SADDLE = 1e-4
+SETTLED_AT_SADDLE, SETTLED_AT_FOLD = 2e-8, 1e-6  # drift of the parameter, as a share of its range
+
+
+def _unit_test(target: float, point: Point) -> float:
+    """Changes sign when a real multiplier passes `target`, and cannot overflow."""
+    multipliers = point.spectrum.floquet.multipliers
+    return float(np.prod((multipliers - target) / (np.abs(multipliers) + 1)).real)
+
+
+def _modulus_test(rank: int, point: Point) -> float:
+    modulus = abs(point.spectrum.floquet.multipliers[rank])
+    return float((modulus - 1) / (modulus + 1))
+
+
+def special_points(arc: Arc) -> Iterator[Special]:
+    if max(point.spectrum.floquet.trivial_error for point in arc) > TRUSTED_TRIVIAL_ERROR:
+        return
+    # Near a homoclinic loop the parameter's slope is lost in rounding, but the multiplier is not.
+    slopes = [point.tangent[-1] / point.equations.span for point in arc]
+    goes_on = slopes[0] * slopes[1] > 0 and min(np.abs(slopes)) > 1e-6
+    for kind, target in (("branch" if goes_on else "fold", 1.0), ("period_doubling", -1.0)):
+        test = partial(_unit_test, target)
+        if test(arc.start) * test(arc.end) < 0 and max(abs(test(p)) for p in arc) > 1e-8:
+            yield Special(kind, *locate(arc, test))
+    outside = sorted(int(np.sum(np.abs(point.spectrum.floquet.multipliers) > 1)) for point in arc)
+    if any(np.iscomplex(point.spectrum.floquet.multipliers).any() for point in arc):
+        for rank in range(*outside):
+            point, precision, converged = locate(arc, partial(_modulus_test, rank))
+            if point.spectrum.floquet.multipliers[rank].imag > 1e-6:  # one of the pair
+                yield Special("torus", point, precision, converged)
+
+
+def amplitude(point: Point) -> float:
+    return float(np.linalg.norm(point.equations.swing(point.u)))
+
+
+def step_limit(point: Point) -> float:
+    """A small orbit must not step through its equilibrium and come out on the other side."""
+    growth = np.linalg.norm(point.equations.swing(point.tangent))
+    return 0.4 * amplitude(point) / max(float(growth), 1e-12)
+
+
+def beside_hopf(equations: Shooting, state: Array, value: float) -> Point | None:
+    """A small orbit, from the ellipse that the linearised equations trace."""
+    params = equations.params_at(np.array([value]))
+    frequency, mode, _ = critical_mode(jacobian(equations.field, state, params))
+    ellipse = np.outer(np.exp(2j * np.pi * np.arange(FEWEST_SEGMENTS) / FEWEST_SEGMENTS), mode).real
+    direction = np.append(ellipse, [0.0, 0.0])
+    direction /= np.linalg.norm(equations.weights * direction)
+    centre = np.append(np.tile(state, FEWEST_SEGMENTS), [np.log(2 * np.pi / frequency), value])
+    for size in SMALLEST_AMPLITUDE * np.array([1, 0.1, 0.01]):
+        point = correct(equations, centre + size * direction, direction)
+        if point and point.length(point.u - centre) < 0.02:
+            return point
+    return None
+
+
+def _drift(point: Point) -> float:
+    """The change of the parameter for each e-fold of the period."""
+    return float(point.tangent[-1] / point.tangent[-2])
+
+
+def _infinite_period(arc: Arc) -> Ending | None:
+    start, end = arc
+    equations, drift = end.equations, _drift(end)
+    if max(abs(drift), abs(_drift(start))) > SETTLED_AT_FOLD * equations.span:
+        return None
+    nodes = equations.nodes(end.u)
+    speeds = np.linalg.norm(equations.velocities(nodes, end.u) / equations.scale, axis=1)
+    if speeds.min() > 1e-3 * speeds.max():
+        return None
+    slowest = nodes[np.argmin(speeds)]
+    saddle = equilibrium_near(equations.field, equations.params_at(end.u), slowest)
+    if saddle is not None and np.linalg.norm((saddle - slowest) / equations.scale) < NEAR_SADDLE:
+        precision = max(abs(drift), abs(_drift(start)))
+        settled = precision < SETTLED_AT_SADDLE * equations.span
+        return Ending("homoclinic", end.value, precision) if settled else None
+    # Before a saddle-node appears on the orbit, the distance to it falls as 1 / period**2.
+    decay = np.log(abs(drift / _drift(start))) / (end.u[-2] - start.u[-2]) if drift else 0.0
+    if abs(decay + 2) < 0.1:
+        limit = end.value + drift / 2
+        return Ending("snic", limit, abs(drift * (decay + 2)))
+    return None
+
+
+def ending(max_period: float, arc: Arc) -> Ending | None:
+    start, end = arc
+    if amplitude(end) < min(amplitude(start), SMALLEST_AMPLITUDE):
+        # Close to a Hopf point the parameter is linear in the square of the amplitude.
+        before, after = amplitude(start) ** 2, amplitude(end) ** 2
+        remaining = (end.value - start.value) * after / (before - after)
+        return Ending("hopf", end.value + remaining, abs(remaining))
+    if min(start.tangent[-2], end.tangent[-2]) > 0 and (found := _infinite_period(arc)):
+        return found
+    if end.u[-2] > np.log(max_period):
+        return Ending("max_period", end.value)
+    return Ending("too_long", end.value) if len(end.equations.phases) > MAX_SEGMENTS else None

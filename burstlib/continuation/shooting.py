@@ -1,0 +1,196 @@
+"""A periodic orbit by multiple shooting: short segments, each ending where the next starts.
+
+The unknowns are u = (the segments' starts, log period, parameter). No segment magnifies errors
+much, so unstable orbits are as easy as stable ones. The segments run in the solver's lanes.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arguments import Array
+from ..equations.calculus import Field, variational
+from ..solvers import explicit
+from ..solvers.evaluate import evaluator
+from ..solvers.problem import Outcome, Problem
+from .arclength import Point, typical_sizes
+from .cyclic import solve_cyclic
+from .floquet import Floquet, floquet
+
+RTOL = 1e-11
+SENSITIVITY_ATOL = 1e-9
+STEPS_PER_SEGMENT = 20_000
+FEWEST_SEGMENTS = 16
+SEGMENT_LENGTH, SEGMENT_GROWTH = 0.2, 1.5  # in typical sizes, and in e-folds
+PERIOD_WEIGHT = 0.25
+GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+class Flight(NamedTuple):
+    """Where some starts arrive, and the derivatives of that by the start and the parameter."""
+
+    ends: Array
+    by_start: Array
+    by_parameter: Array
+
+
+class CycleSpectrum(NamedTuple):
+    floquet: Floquet
+    growth: Array  # of each segment, in e-folds
+
+
+@dataclass(frozen=True, eq=False)
+class Shooting:
+    field: Field
+    params: Array
+    index: int | None  # of the parameter that u[-1] stands for
+    span: float  # of that parameter's range
+    scale: Array
+    phases: Array  # the ends of the segments, from 0 to 1
+    tolerance: float = 1e-9
+
+    @cached_property
+    def weights(self) -> Array:
+        count = len(self.phases) - 1
+        per_node = np.tile(1 / (self.scale * np.sqrt(count)), count)
+        return np.append(per_node, [PERIOD_WEIGHT, 1 / self.span])
+
+    def nodes(self, u: Array) -> Array:
+        return u[:-2].reshape(-1, len(self.scale))
+
+    def durations(self, u: Array) -> Array:
+        return np.exp(u[-2]) * np.diff(self.phases)
+
+    def params_at(self, u: Array) -> Array:
+        params = self.params.copy()
+        if self.index is not None:
+            params[self.index] = u[-1]
+        return params
+
+    def velocities(self, states: Array, u: Array) -> Array:
+        return evaluator(self.field, self.field.rates)(states, self.params_at(u))
+
+    def swing(self, u: Array) -> Array:
+        """The nodes' scaled offsets from their mean; its norm is the orbit's amplitude."""
+        return (self.nodes(u) - self.nodes(u).mean(axis=0)).ravel() * self.weights[:-2]
+
+    def _problem(self, starts: Array, durations: Array, u: Array) -> Problem:
+        params = np.broadcast_to(self.params_at(u), (len(starts), len(self.params)))
+        atol = 1e-2 * RTOL * self.scale
+        return Problem(
+            self.field, starts, params, durations, RTOL, atol, max_steps=STEPS_PER_SEGMENT
+        )
+
+    def fly(self, starts: Array, durations: Array, u: Array) -> Flight | None:
+        count, size = starts.shape
+        plain = self._problem(starts, np.maximum(durations, 1e-100), u)
+        parameter = None if self.index is None else self.field.parameters[self.index]
+        sizes = np.outer(self.scale, 1 / np.append(self.scale, self.span))
+        outcome = explicit.solve(
+            replace(
+                plain,
+                field=variational(self.field, parameter),
+                states=np.hstack([starts, np.tile(np.eye(size, size + 1).ravel(), (count, 1))]),
+                atol=np.append(plain.atol, SENSITIVITY_ATOL * sizes),
+            ),
+            width=explicit.LANES,
+        )
+        if outcome.status.any():
+            return None
+        sensitivity = outcome.states[:, size:].reshape(count, size, size + 1)
+        return Flight(outcome.states[:, :size], sensitivity[..., :-1], sensitivity[..., -1])
+
+    def linearise(self, u: Array, guess: Array) -> _Linear | None:
+        flight = self.fly(self.nodes(u), self.durations(u), u)
+        return None if flight is None else _Linear(self, u, guess, flight)
+
+    def at_phases(self, point: Point, phases: Array) -> tuple[Array, Array] | None:
+        """The orbit's states at these phases, and how they move along the branch."""
+        segment = np.searchsorted(self.phases, phases, side="right") - 1
+        times = np.exp(point.u[-2]) * (phases - self.phases[segment])
+        flight = self.fly(self.nodes(point.u)[segment], times, point.u)
+        if flight is None:
+            return None
+        moves = np.einsum("kij,kj->ki", flight.by_start, self.nodes(point.tangent)[segment])
+        moves += self.velocities(flight.ends, point.u) * times[:, None] * point.tangent[-2]
+        return flight.ends, moves + flight.by_parameter * point.tangent[-1]
+
+    def adapted(self, point: Point) -> Point:
+        """Share path length, error growth and time evenly among the segments."""
+        nodes = self.nodes(point.u)
+        chords = np.linalg.norm((np.roll(nodes, -1, axis=0) - nodes) / self.scale, axis=1)
+        length = min(SEGMENT_LENGTH, chords.sum() / 8)
+        cost = chords / length + point.spectrum.growth / SEGMENT_GROWTH + 6 * np.diff(self.phases)
+        count = max(FEWEST_SEGMENTS, int(np.ceil(cost.sum())))
+        if cost.max() < 1.7 and len(cost) < 1.4 * count:
+            return point
+        shares = np.linspace(0, cost.sum(), count + 1)
+        phases = np.append(np.interp(shares[:-1], np.append(0, np.cumsum(cost)), self.phases), 1.0)
+        if (resampled := self.at_phases(point, phases[:-1])) is None:
+            return point
+        states, moves = resampled
+        equations = replace(self, phases=phases, scale=typical_sizes(self.scale, states))
+        tangent = np.append(moves, point.tangent[-2:])
+        tangent /= np.linalg.norm(equations.weights * tangent)
+        return Point(equations, np.append(states, point.u[-2:]), tangent, point.spectrum)
+
+    def quadrature(self, u: Array) -> tuple[Array, Array, Array]:
+        """Times, states and weights for averaging: Gauss points in every step of the solver."""
+
+        def solve(problem: Problem) -> Outcome:
+            return explicit.solve(problem, width=explicit.LANES)
+
+        log = solve(
+            replace(self._problem(self.nodes(u), self.durations(u), u), log_points=True)
+        ).log
+        log = log[np.argsort(log[:, 1], kind="stable")]
+        steps = np.diff(log[:, 2])
+        inside = (np.diff(log[:, 1]) == 0) & (steps > 0)
+        steps, starts = steps[inside], log[:-1, 3:][inside]
+        offsets = np.outer(steps, (GAUSS_NODES + 1) / 2)
+        samples = solve(replace(self._problem(starts, steps, u), sample_times=offsets)).samples
+        times = (np.cumsum(steps) - steps)[:, None] + offsets
+        weights = np.outer(steps, GAUSS_WEIGHTS / 2) / steps.sum()
+        return times.ravel(), samples.reshape(-1, len(self.scale)), weights.ravel()
+
+
+class _Linear(NamedTuple):
+    """The shooting equations to first order, in units of each variable's typical size."""
+
+    equations: Shooting
+    u: Array
+    guess: Array
+    flight: Flight
+
+    def blocks(self) -> Array:
+        scale = self.equations.scale
+        return self.flight.by_start * scale / scale[:, None]
+
+    def solve(self, normal: Array) -> tuple[Array, Array]:
+        equations, u, flight = self.equations, self.u, self.flight
+        scale, blocks = equations.scale, self.blocks()
+        by_period = equations.velocities(flight.ends, u) * equations.durations(u)[:, None]
+        mismatch = np.roll(equations.nodes(u), -1, axis=0) - flight.ends
+        columns = [by_period, flight.by_parameter * equations.span, mismatch, 0 * mismatch]
+        following = np.broadcast_to(-np.eye(len(scale)), blocks.shape)
+        rows = np.dstack([blocks, following, *(column / scale for column in columns)])
+        # The phase condition: do not slide along the guessed orbit.
+        along = equations.velocities(equations.nodes(self.guess), self.guess) / scale
+        along /= max(np.abs(along).sum(), 1e-300)
+        border = np.stack([along, equations.nodes(normal) * scale], axis=1)
+        corner = np.array([[0, 0, 0, 0], [normal[-2], normal[-1] * equations.span, 0, 1]])
+        nodes, extra = solve_cyclic(rows, border, corner)
+        change, tangent = (
+            np.append(nodes[..., k] * scale, extra[:, k] * [1, equations.span]) for k in (0, 1)
+        )
+        return change, tangent
+
+    def spectrum(self) -> CycleSpectrum:
+        equations, blocks = self.equations, self.blocks()
+        velocities = equations.velocities(equations.nodes(self.u), self.u) / equations.scale
+        growth = np.log(np.maximum(np.abs(blocks).max(axis=(1, 2)), 1))
+        return CycleSpectrum(floquet(blocks, velocities), growth)

@@ -1,0 +1,110 @@
+"""Bifurcation diagrams, and the slow manifolds that a burst moves along."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..analyses.branches import Branch
+from ..analyses.cycle_branches import CycleBranch
+from ..analyses.cycles import Cycle
+from ..analyses.equilibria import EquilibriumBranch
+from ..analyses.run import Points
+from ..arguments import Array, instance
+from .palette import COLORS, styled
+from .runs import label_axes, phase
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MARKS = {
+    "fold": ("o", "fold"),
+    "hopf": ("s", "Hopf"),
+    "branch": ("X", "branch point"),
+    "homoclinic": ("D", "homoclinic"),
+    "snic": ("P", "SNIC"),
+    "period_doubling": ("v", "period doubling"),
+    "torus": ("^", "torus"),
+}
+RING_POINTS = 80
+
+
+def curve(ax: Axes, branch: Branch[Any], *columns: Array, marks: bool = True, **style: Any) -> None:
+    """Any quantities along a branch: solid where stable, dashed where not, special points marked."""
+    is_cycle = isinstance(branch, CycleBranch)
+    style = styled(style, color=COLORS["cycle" if is_cycle else "equilibrium"])
+    places = {branch.solutions.index(point.solution): point.kind for point in branch.special}
+    # Stability at a special point is a matter of rounding, so ask its neighbour.
+    stable = branch.stable
+    solid = [stable[k + 1] if k in places else stable[k] for k in range(len(branch) - 1)]
+    cuts = [0, *(np.flatnonzero(np.diff(solid)) + 1), len(solid)]
+    for start, end in zip(cuts, cuts[1:] if solid else [], strict=False):
+        own = {"linestyle": "-" if solid[start] else "--", **style}
+        if not solid[start] and any(solid):
+            own.pop("label", None)
+        ax.plot(*(column[start : end + 1] for column in columns), **own)
+    for k, kind in places.items() if marks else ():
+        marker, label = MARKS[kind]
+        label = "fold of cycles" if is_cycle and kind == "fold" else label
+        fill = style["color"] if is_cycle else "white"
+        spot = ([column[k]] for column in columns)
+        ax.plot(*spot, marker, color=fill, markeredgecolor="black", label=label, zorder=5)
+
+
+def branch(ax: Axes, result: Branch[Any], name: str | None = None, **style: Any) -> None:
+    """A variable or expression against the parameter; for cycles, its least and greatest value."""
+    name = name or result.model.voltage
+    if isinstance(result, CycleBranch):
+        curve(ax, result, result.values, result.maximum(name), **{"label": "cycles", **style})
+        style["label"] = None
+        curve(ax, result, result.values, result.minimum(name), **style)
+    elif isinstance(result, EquilibriumBranch):
+        curve(ax, result, result.values, result[name], **{"label": "equilibria", **style})
+    else:
+        instance("The result to plot", result, Branch)
+    label_axes(ax, result.model, (result.parameter, name))
+
+
+def quiescent_manifold(ax: Axes, equilibria: EquilibriumBranch, *names: str, **style: Any) -> None:
+    """A branch of equilibria in the space of two or three names, its parameter among them."""
+    label_axes(ax, equilibria.model, names)
+    curve(ax, equilibria, *(equilibria[name] for name in names), **{"label": "equilibria", **style})
+
+
+def _ring(cycle: Cycle, names: Sequence[str]) -> Array:
+    """Points evenly spaced along the orbit from its voltage peak, so that neighbours line up."""
+    states = cycle.orbit.states[:-1]
+    order = np.roll(np.arange(len(states)), -np.argmax(cycle[cycle.model.voltage][:-1]))
+    order = np.append(order, order[0])
+    steps = np.diff(states[order], axis=0) / np.maximum(np.ptp(states, axis=0), 1e-300)
+    length = np.append(0, np.cumsum(np.linalg.norm(steps, axis=1)))
+    even = np.linspace(0, length[-1], RING_POINTS)
+    return np.array([np.interp(even, length, cycle[name][order]) for name in names])
+
+
+def spiking_manifold(ax: Any, cycles: CycleBranch, *names: str, color: str | None = None) -> None:
+    """The surface that a branch of cycles sweeps out, on 3D axes or as a shadow on 2D ones."""
+    label_axes(ax, cycles.model, names)
+    color = color or COLORS["cycle"]
+    if len(names) == 3:
+        rings = np.stack([_ring(cycle, names) for cycle in cycles.solutions], axis=1)
+        ax.plot_surface(*rings, color=color, alpha=0.25, linewidth=0, rcount=80, ccount=RING_POINTS)
+    elif names[0] == cycles.parameter:
+        low, high = cycles.minimum(names[1]), cycles.maximum(names[1])
+        ax.fill_between(cycles.values, low, high, color=color, alpha=0.15, linewidth=0)
+        branch(ax, cycles, names[1], color=color)
+    else:
+        for cycle in cycles.solutions:
+            ax.plot(*_ring(cycle, names), color=color, linewidth=0.5, alpha=0.6)
+
+
+def dissection(
+    ax: Axes, equilibria: EquilibriumBranch, cycles: CycleBranch, run: Points, *names: str
+) -> None:
+    """Both manifolds under a trajectory; by default the voltage against the slow variable."""
+    names = names or (equilibria.parameter, equilibria.model.voltage)
+    spiking_manifold(ax, cycles, *names)
+    quiescent_manifold(ax, equilibria, *names)
+    phase(ax, run, *names, color=COLORS["bursting"], linewidth=0.6, label="trajectory")
