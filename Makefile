@@ -26,6 +26,7 @@ lint: $(READY)-lint
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/against_scipy.py
+	$(BIN)/python tests/benchmarks/continuation.py
 
 clean:
 	rm -rf _build

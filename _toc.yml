@@ -4,14 +4,20 @@ parts:
   - caption: 0. Primer
     chapters:
       - file: chapters/0_primer/1_spikes_and_bursts
+      - file: chapters/0_primer/2_geometry_of_bursting
   - caption: 1. Bistability
     chapters:
       - file: chapters/1_bistability/1_two_rhythms
+      - file: chapters/1_bistability/2_averaging
+      - file: chapters/1_bistability/3_lukyanov_shilnikov
+      - file: chapters/1_bistability/4_signatures
   - caption: The library
     chapters:
       - file: book/manual/models
       - file: book/manual/simulation
       - file: book/manual/bursts
+      - file: book/manual/continuation
+      - file: book/manual/slow_fast
       - file: book/manual/notebooks
       - file: book/manual/speed
   - caption: Sources

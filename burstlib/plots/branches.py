@@ -32,7 +32,7 @@ RING_POINTS = 80
 
 
 def curve(ax: Axes, branch: Branch[Any], *columns: Array, marks: bool = True, **style: Any) -> None:
-    """Any quantities along a branch: solid where stable, dashed where not, special points marked."""
+    """Any quantities along a branch, solid where stable, with its special points marked."""
     is_cycle = isinstance(branch, CycleBranch)
     style = styled(style, color=COLORS["cycle" if is_cycle else "equilibrium"])
     places = {branch.solutions.index(point.solution): point.kind for point in branch.special}
