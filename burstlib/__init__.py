@@ -4,6 +4,7 @@ from . import models, plots
 from .analyses.averaging import AveragedEquation, AveragedZero, average
 from .analyses.branches import Branch, ConvergenceError, SpecialPoint
 from .analyses.bursts import Bursts, find_bursts
+from .analyses.curves import BifurcationCurve, Loop, continue_bifurcation
 from .analyses.cycle_branches import CycleBranch, continue_cycles
 from .analyses.cycles import Cycle, find_cycle
 from .analyses.equilibria import (
@@ -13,7 +14,9 @@ from .analyses.equilibria import (
     find_equilibrium,
 )
 from .analyses.expressions import evaluate, right_hand_side
+from .analyses.lyapunov import Lyapunov, largest_lyapunov
 from .analyses.manifolds import stable_manifold, unstable_manifold
+from .analyses.orbit_diagrams import OrbitDiagram, orbit_diagram
 from .analyses.protocol import Pulse
 from .analyses.return_maps import FixedPoint, ReturnMap
 from .analyses.run import Points, Run
@@ -31,6 +34,7 @@ __all__ = [
     "COLORS",
     "AveragedEquation",
     "AveragedZero",
+    "BifurcationCurve",
     "Branch",
     "Bursts",
     "Check",
@@ -42,7 +46,10 @@ __all__ = [
     "Equilibrium",
     "EquilibriumBranch",
     "FixedPoint",
+    "Loop",
+    "Lyapunov",
     "Model",
+    "OrbitDiagram",
     "Points",
     "Pulse",
     "ReturnMap",
@@ -52,6 +59,7 @@ __all__ = [
     "Sweep",
     "average",
     "check_table",
+    "continue_bifurcation",
     "continue_cycles",
     "continue_equilibria",
     "evaluate",
@@ -59,7 +67,9 @@ __all__ = [
     "find_bursts",
     "find_cycle",
     "find_equilibrium",
+    "largest_lyapunov",
     "models",
+    "orbit_diagram",
     "plots",
     "right_hand_side",
     "simulate",

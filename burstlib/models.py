@@ -55,20 +55,37 @@ def leech(parameter_set: int | str = 2005, **params: float) -> Model:
     ).with_params(**params)
 
 
+_HINDMARSH_ROSE_FAST = """
+x' = y - a*x**3 + b*x**2 + I - z
+y' = c - d*x**2 - y
+"""
+
+
+def _hindmarsh_rose(slow_equation: str, **own: float) -> Model:
+    return Model(
+        _HINDMARSH_ROSE_FAST + slow_equation,
+        params={"a": 1, "b": 3, "c": -3, "d": 5, "s": 4, "I": 5, **own, "eps": 0.002},
+        initial={"x": -1.5, "y": -14, "z": 1},
+        slow=["z"],
+        spike=("x", 1.0),
+    )
+
+
 def hindmarsh_rose(**params: float) -> Model:
     """The dimensionless Hindmarsh-Rose model, set to square-wave bursting.
 
     Form and values follow Shilnikov and Kolomiets (2008), Int. J. Bifurcation and Chaos.
     `x` plays the voltage, `y` a fast recovery variable and `z` a slow current.
     """
-    return Model(
-        """
-        x' = y - a*x**3 + b*x**2 + I - z
-        y' = c - d*x**2 - y
-        z' = eps*(s*(x - x0) - z)
-        """,
-        params={"a": 1, "b": 3, "c": -3, "d": 5, "s": 4, "I": 5, "x0": -1.3, "eps": 0.002},
-        initial={"x": -1.5, "y": -14, "z": 1},
-        slow=["z"],
-        spike=("x", 1.0),
-    ).with_params(**params)
+    return _hindmarsh_rose("z' = eps*(s*(x - x0) - z)", x0=-1.3).with_params(**params)
+
+
+def humped_hindmarsh_rose(**params: float) -> Model:
+    """Hindmarsh-Rose with a hump in the slow nullcline, set near a blue-sky catastrophe.
+
+    Equation (9) of Shilnikov and Kolomiets (2008). The hump stands at `z0`, with height
+    `alpha / w` and half-width `sqrt(w)`. The paper prints w = 0.03; its figures need 0.003,
+    which is the default here.
+    """
+    slow = "z' = eps*(s*(x - x0) - z - alpha/((z - z0)**2 + w))"
+    return _hindmarsh_rose(slow, x0=-1.4, alpha=0.0083, z0=0.9, w=0.003).with_params(**params)

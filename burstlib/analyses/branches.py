@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -25,6 +25,9 @@ REASONS = {
     "hopf": "the cycle shrank onto an equilibrium at a Hopf point",
     "homoclinic": "the cycle became a homoclinic loop of a saddle",
     "snic": "a saddle-node appeared on the cycle",
+    "bogdanov_takens": "the frequency fell to zero at a Bogdanov-Takens point",
+    "weak_saddle": "the saddle became too weak to follow the loop, as it does near a fold or a "
+    "Bogdanov-Takens point",
     "unbounded": "the state grew without bound",
     "max_points": "it has max_points points; raise that, or step, to go further",
     "max_period": "the period passed max_period; raise that to go further",
@@ -57,9 +60,16 @@ class SpecialPoint(Result):
     solution: Any
     lyapunov_coefficient: float | None = None
     heading: Array | None = None  # the branch's direction in (state, parameter)
+    other_parameter: str | None = None  # on a curve in two parameters
+
+    @property
+    def params(self) -> Mapping[str, float]:
+        """The value of every parameter there."""
+        return {**self.solution.model.params, self.parameter: self.value}
 
     def describe(self) -> str:
-        text = f"{self.parameter} = {self.value:.9g}"
+        names = [name for name in (self.other_parameter, self.parameter) if name]
+        text = ", ".join(f"{name} = {self.params[name]:.9g}" for name in names)
         if self.lyapunov_coefficient is not None:
             text += f", first Lyapunov coefficient {self.lyapunov_coefficient:.4g}"
         return text if self.converged else f"{text} (not converged)"

@@ -121,7 +121,9 @@ def _first_point(
     value = source.model.params.get(parameter, model.params[parameter])
     if not bounds[0] <= value <= bounds[1]:
         raise ValueError(f"start has {parameter} = {value:g}, outside the range {bounds}.")
-    model, span = model.with_params(**{parameter: value}), bounds[1] - bounds[0]
+    # A very narrow range would magnify the rounding errors in the parameter.
+    model = model.with_params(**{parameter: value})
+    span = max(bounds[1] - bounds[0], 0.01 * abs(value))
 
     if from_hopf:
         if source.model.field != model.field or source.model.params != model.params:
@@ -131,10 +133,14 @@ def _first_point(
         equations = Shooting(model.field, model.parameter_values, index, span, scale, phases)
         point = periodic.beside_hopf(equations, source.state, value)
     else:
-        found = find_cycle(model, source).point
+        # A point of an earlier branch keeps its direction, which at a fold is the only way on.
+        known = isinstance(source, Cycle) and source.point.equations.free.keys() == {index}
+        known = known and (source.model.field, source.model.params) == (model.field, model.params)
+        found = source.point if known else find_cycle(model, source).point
         equations = replace(found.equations, index=index, span=span)
         u = np.append(found.u[:-1], value)
-        point = arclength.correct(equations, u, arclength.parameter_axis(len(u)))
+        direction = found.tangent if known else arclength.parameter_axis(len(u))
+        point = arclength.correct(equations, u, direction * np.copysign(1, direction[-1]))
         point = point and equations.adapted(point)
     if point is None:
         raise ConvergenceError(
@@ -149,6 +155,7 @@ def _ending(first: Point, max_period: float, arc: Arc) -> Ending | None:
     if (start.value - first.value) * (end.value - first.value) < 0 < end.tangent[-1]:
         again = arclength.at_value(arc, first.value)
         ours, theirs = again.spectrum.floquet.multipliers, first.spectrum.floquet.multipliers
-        if abs(again.u[-2] - first.u[-2]) < 1e-8 and np.allclose(ours, theirs, 1e-5):
+        alike = abs(again.u[-2] - first.u[-2]) < 1e-8 and np.allclose(ours, theirs, 1e-5)
+        if alike and np.abs(ours - 1).min() > 1e-4:  # beside a Hopf point all cycles are alike
             return Ending("closed", first.value)
     return periodic.ending(max_period, arc)

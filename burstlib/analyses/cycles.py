@@ -31,7 +31,7 @@ class Cycle(Result):
 
     @property
     def period(self) -> float:
-        return float(np.exp(self.point.u[-2]))
+        return self.point.equations.period(self.point.u)
 
     @property
     def multipliers(self) -> Array:

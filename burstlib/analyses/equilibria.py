@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arguments import Array
 from ..continuation import arclength, steady
-from ..continuation.arclength import Arc, Ending, Point, typical_sizes
+from ..continuation.arclength import Arc, Point, rough_sizes, typical_sizes
 from ..display import Result
 from ..equations.model import Model
 from ..solvers.problem import SimulationError
@@ -23,7 +23,6 @@ from .branches import (
 from .expressions import evaluate
 from .simulation import simulate
 
-UNBOUNDED = 1e8  # times the size at the start
 FIRST_STEP_OFF_A_CROSSING = 1e-4
 
 
@@ -49,7 +48,10 @@ class Equilibrium(Result):
     @property
     def kind(self) -> str:
         """Node, focus or saddle, going by the eigenvalue nearest the imaginary axis."""
-        turns = self.eigenvalues[np.argmin(np.abs(self.eigenvalues.real))].imag != 0
+        leading = self.eigenvalues[np.argmin(np.abs(self.eigenvalues.real))]
+        if abs(leading.real) <= 1e-13 * np.abs(self.eigenvalues).max():
+            return "not hyperbolic"
+        turns = leading.imag != 0
         if self.eigenvalues[0].real > 0 > self.eigenvalues[-1].real:
             return "saddle-focus" if turns else "saddle"
         return ("stable " if self.stable else "unstable ") + ("focus" if turns else "node")
@@ -68,7 +70,7 @@ class EquilibriumBranch(Branch[Equilibrium]):
     """A `Branch` of equilibria. `branch["V"]` gives a variable or expression along it."""
 
     def solution_at(self, point: Point) -> Equilibrium:
-        return _equilibrium(self.model, self.parameter, point)
+        return equilibrium_at(self.model, point)
 
     @property
     def states(self) -> Array:
@@ -83,8 +85,9 @@ class EquilibriumBranch(Branch[Equilibrium]):
         return evaluate(self.model, expression, **columns, **{self.parameter: self.values})
 
 
-def _equilibrium(model: Model, parameter: str, point: Point) -> Equilibrium:
-    moved = model.with_params(**{parameter: point.value}).with_state(point.u[:-1])
+def equilibrium_at(model: Model, point: Point) -> Equilibrium:
+    values = dict(zip(model.params, point.equations.params_at(point.u), strict=True))
+    moved = model.with_params(**values).with_state(point.u[: len(model.variables)])
     return Equilibrium(moved, point.spectrum)
 
 
@@ -107,7 +110,7 @@ def find_equilibrium(model: Model) -> Equilibrium:
     """
     require_smooth_flow(model)
     start, params = model.initial_state, model.parameter_values
-    scale, near = typical_sizes(start), partial(steady.equilibrium_near, model.field, params)
+    scale, near = rough_sizes(start), partial(steady.equilibrium_near, model.field, params)
     offsets = np.vstack([size * np.diag(scale) for size in (-1, -0.2, 0.2, 1)])
     found = [near(start, "lm"), *map(near, [start, *(start + offsets)])]
     if all(state is None for state in found):
@@ -118,7 +121,7 @@ def find_equilibrium(model: Model) -> Equilibrium:
             f"The search for an equilibrium did not converge from {model.initial}. There may be "
             "none at these parameters; otherwise start nearer to it with model.with_initial."
         )
-    scale = typical_sizes(start, *states)
+    scale = rough_sizes(np.abs([start, *states]).max(axis=0))
     state = min(states, key=lambda state: np.linalg.norm((state - start) / scale))
     eigenvalues = steady.sorted_eigenvalues(steady.jacobian(model.field, state, params))
     return Equilibrium(model.with_state(state), eigenvalues)
@@ -157,15 +160,9 @@ def continue_equilibria(
     first = _first_point(equations, np.append(state, value), start)
 
     walk = partial(arclength.follow, bounds=bounds, largest_step=step, max_points=max_points)
-    forward, after = walk(first, ending=partial(_ending, first))
-    backward: list[Arc] = []
-    if after.kind == "closed":
-        last = forward[-1].start
-        forward[-1], before = Arc(last, replace(first, equations=last.equations)), after
-    else:
-        backward, before = walk(first.turned_back(), ending=partial(_ending, first))
+    backward, before, forward, after = arclength.both_ways(first, walk)
     points, arcs, found = assemble(first, backward, forward, steady.special_points)
-    solutions = tuple(_equilibrium(model, parameter, point) for point in points)
+    solutions = tuple(equilibrium_at(model, point) for point in points)
     special = tuple(_special(parameter, found[k], solutions[k], arcs[k - 1]) for k in found)
     return EquilibriumBranch(
         model, parameter, solutions, special, described(before, after), arcs=arcs
@@ -188,15 +185,6 @@ def _first_point(equations: steady.Steady, u: Array, crossing: SpecialPoint | No
             "family. Start at another value of the parameter, or remove any conserved quantity."
         )
     return replace(point, u=u) if crossing is None else point
-
-
-def _ending(first: Point, arc: Arc) -> Ending | None:
-    start, end = arc
-    if first.length(end.u - first.u) > UNBOUNDED:
-        return Ending("unbounded", end.value)
-    direct = start.length(end.u - start.u)
-    out, back = start.length(first.u - start.u), start.length(end.u - first.u)
-    return Ending("closed", first.value) if out > 0 and out + back < 1.02 * direct else None
 
 
 def _special(

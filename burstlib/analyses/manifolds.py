@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import arguments as check
 from ..arguments import Array
-from ..continuation.arclength import typical_sizes
+from ..continuation.arclength import rough_sizes
 from ..equations.calculus import backward
 from ..equations.model import Model
 from ..solvers import explicit
@@ -37,7 +37,7 @@ def unstable_manifold(
         length: How far to follow it: a time for an equilibrium, a number of returns for a
             fixed point. The points' `t` counts the same.
         within: Ranges of some variables; a half ends when it leaves them. It also ends if
-            the flow blows up or stops returning.
+            the flow blows up, stops returning or needs 200,000 steps; its last `t` tells.
 
     Where the return map is discontinuous the curve breaks; a row of NaN marks the break, so
     that a plot leaves it open.
@@ -70,7 +70,7 @@ def _manifold(
             "and only one-dimensional manifolds are computed."
         )
     box, index = _box(model, within), int(np.argmax(growth))
-    scale, direction = typical_sizes(saddle.state), directions[index].real
+    scale, direction = rough_sizes(saddle.state), directions[index].real
     offset = FIRST_OFFSET * direction / direction[np.argmax(np.abs(direction / scale))]
     offset *= scale[np.argmax(np.abs(direction / scale))]
 
@@ -112,7 +112,7 @@ def _of_flow(saddle: Equilibrium, nudge: Array, time: float, forward: bool) -> t
         model.parameter_values[None],
         np.array([time]),
         rtol=1e-12,
-        atol=1e-14 * typical_sizes(saddle.state),
+        atol=1e-14 * rough_sizes(saddle.state),
         log_points=True,
         max_step=time / 500,
         max_steps=FLOW_STEPS,
@@ -146,7 +146,7 @@ def _of_map(
         curve = table.transpose(1, 0, 2).reshape(-1, len(nudge))
         end = _steps_inside(curve, box)
         known = np.vstack([saddle.state, curve[:end][np.isfinite(curve[:end, 0])]])
-        extent = np.maximum(np.ptp(known, axis=0), 1e-4 * typical_sizes(saddle.state))
+        extent = np.maximum(np.ptp(known, axis=0), 1e-4 * rough_sizes(saddle.state))
         lost = np.isnan(curve[:, 0])
         wide = (np.abs(np.diff(curve, axis=0)) / extent).max(axis=1) > SPACING
         wide = np.append(wide | (lost[:-1] != lost[1:]), False) & (np.arange(len(curve)) < end)

@@ -10,14 +10,15 @@ from scipy import linalg
 
 from .. import arguments as check
 from ..arguments import Array
-from ..continuation.arclength import typical_sizes
+from ..continuation.arclength import rough_sizes
 from ..display import Result
 from ..equations import calculus
 from ..equations.model import Model
+from ..equations.system import TIME
 from ..progress import progress_bar
 from ..solvers import explicit
 from ..solvers.evaluate import evaluator
-from ..solvers.problem import CROSSING, HALTED, LOG_STATE, Outcome, Problem
+from ..solvers.problem import CROSSING, HALTED, LOG_STATE, Outcome, Problem, logs_by_cell
 from .branches import ConvergenceError, require_smooth_flow
 from .cycles import Cycle, find_cycle
 from .protocol import tolerances
@@ -61,6 +62,8 @@ class ReturnMap:
             raise ValueError(f"direction must be 1 or -1, not {check.brief(self.direction)}.")
         if not self._height.has(*self.model.field.variables):
             raise ValueError(f"The section {self.expression!r} must depend on a variable.")
+        if self._height.has(TIME):
+            raise ValueError(f"The section {self.expression!r} must not depend on t.")
 
     @cached_property
     def _field(self) -> calculus.Field:
@@ -90,8 +93,8 @@ class ReturnMap:
 
     def _fly(self, states: Array, returns: int, log: bool = False) -> Outcome:
         height, gradient, velocity = self._geometry(states)
-        scale = typical_sizes(states)
-        reach = np.abs(gradient) @ scale
+        scale = rough_sizes(states)
+        reach = np.sum(np.abs(gradient) * scale, axis=1)
         with np.errstate(all="ignore"):
             time_to_section = np.abs(height / np.sum(gradient * velocity, axis=1))
             near = time_to_section * np.abs(velocity / scale).max(axis=1) < ON_THE_SECTION
@@ -101,8 +104,8 @@ class ReturnMap:
             np.tile(self.model.parameter_values, (len(states), 1)),
             np.full(len(states), self.t_max),
             self.rtol,
-            1e-2 * self.rtol * np.append(scale, np.nanmax(reach, initial=1e-100)),
-            watched=len(scale),
+            1e-2 * self.rtol * np.append(scale.min(axis=0), np.nanmax(reach, initial=1e-100)),
+            watched=states.shape[1],
             level=0.0,
             halt_at_crossing=check.count("returns", returns),
             log_events=log,
@@ -126,11 +129,8 @@ class ReturnMap:
 
     def orbits(self, states: Any, returns: int) -> list[Points]:
         """For each start its next `returns` crossings, or as many as it makes."""
-        starts = self._states(states)
-        log = self._fly(starts, returns, log=True).log
-        log = log[log[:, 0] == CROSSING]
-        log = log[np.argsort(log[:, 1], kind="stable")]
-        parts = np.split(log, np.searchsorted(log[:, 1], np.arange(1, len(starts))))
+        logs = logs_by_cell(self._fly(self._states(states), returns, log=True))
+        parts = [log[log[:, 0] == CROSSING] for log in logs]
         return [self._landed(rows[:, 2], rows[:, LOG_STATE:-1]) for rows in parts]
 
     def on_section(self, **values: Any) -> Points:
@@ -147,7 +147,7 @@ class ReturnMap:
             for _ in range(50):
                 height, gradient, _ = self._geometry(states)
                 states[:, free] -= (change := height / gradient[:, free])
-                if np.all(np.abs(change) / typical_sizes(states)[free] <= 1e-12):
+                if np.all(np.abs(change) / rough_sizes(states)[:, free] <= 1e-12):
                     return Points(self.model, np.zeros(len(states)), states, ())
         raise ConvergenceError(
             f"Solving {self.expression} = {self.level:g} for {names[free]!r} did not converge "

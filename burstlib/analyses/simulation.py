@@ -15,9 +15,6 @@ from ..solvers.problem import MAX_STEPS, Outcome, Problem, SimulationError
 from .protocol import RTOL, Pulse, one_cell, pulse_list
 from .run import Points, Run
 
-# At rest the solver wobbles by about its tolerance. Such wobbles are not extrema.
-WOBBLE_PER_TOLERANCE = 100
-
 
 def simulate(
     model: Model,
@@ -82,12 +79,17 @@ def simulate(
         else:
             outcome = implicit.solve(problem, method, report)
     run = _as_run(model, pulses, problem, outcome)
-    if failure := codes.FAILURES.get(outcome.status[0]):
-        state = ", ".join(f"{name} = {value:.4g}" for name, value in run.final.items())
-        error = SimulationError(f"At t = {run.t_end:.6g} ({state}) the run {failure}.")
-        error.time, error.run = run.t_end, run
-        raise error
+    raise_if_failed(model, outcome, run)
     return run
+
+
+def raise_if_failed(model: Model, outcome: Outcome, run: Run | None = None) -> None:
+    if failure := codes.FAILURES.get(outcome.status[0]):
+        values = zip(model.variables, outcome.states[0], strict=False)
+        state = ", ".join(f"{name} = {value:.4g}" for name, value in values)
+        error = SimulationError(f"At t = {outcome.times[0]:.6g} ({state}) the run {failure}.")
+        error.time, error.run = float(outcome.times[0]), run
+        raise error
 
 
 def starting_point(model: Model, start: Run | None) -> tuple[Model, float]:
@@ -107,15 +109,15 @@ def _sample_times(problem: Problem, dt: float) -> Array:
     return np.minimum(first + dt * np.arange(int(intervals * (1 + 1e-12)) + 1), last)
 
 
-def _real_turns(problem: Problem, outcome: Outcome, first_value: float) -> Array:
-    """The log's rows of extrema, without those that barely differ from a neighbour."""
-    turns = outcome.log[outcome.log[:, 0] >= codes.MAXIMUM]
+def real_turns(problem: Problem, log: Array, first: float, last: float) -> Array:
+    """One cell's rows of extrema, without those that barely differ from a neighbour."""
+    turns = log[log[:, 0] >= codes.MAXIMUM]
     values = turns[:, codes.LOG_STATE + problem.watched]
     tolerance = np.max(problem.atol) + problem.rtol * np.abs(values)
-    wobble = np.minimum(WOBBLE_PER_TOLERANCE * tolerance, 1e-4 * np.abs(values) + 1e-8)
-    swings = np.abs(np.diff([first_value, *values, outcome.states[0, problem.watched]]))
+    wobble = np.minimum(codes.WOBBLE_PER_TOLERANCE * tolerance, 1e-4 * np.abs(values) + 1e-8)
+    swings = np.abs(np.diff([first, *values, last]))
     if problem.field.after_reset:  # a reset between two equal turns is a swing too
-        spikes = outcome.log[outcome.log[:, 0] == codes.CROSSING, 2]
+        spikes = log[log[:, 0] == codes.CROSSING, 2]
         spikes_before = np.searchsorted(spikes, [-np.inf, *turns[:, 2], np.inf])
         swings[np.diff(spikes_before) > 0] = np.inf
     return turns[np.minimum(swings[:-1], swings[1:]) > wobble]
@@ -138,7 +140,8 @@ def _as_run(model: Model, pulses: tuple[Pulse, ...], problem: Problem, outcome: 
     else:
         taken = ~np.isnan(outcome.samples[0, :, 0])
         times, states = problem.sample_times[0, taken], outcome.samples[0, taken]
-    turns = _real_turns(problem, outcome, states[0, problem.watched] if len(states) else np.inf)
+    first = states[0, problem.watched] if len(states) else np.inf
+    turns = real_turns(problem, log, first, outcome.states[0, problem.watched])
     return Run(
         model,
         times,

@@ -1,8 +1,7 @@
 """Simulate a grid of cells and keep only their burst statistics."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,16 +17,15 @@ from ..solvers import explicit
 from ..solvers.problem import FAILURES, MAX_STEPS, STATUS_NAMES, Outcome, Problem
 from .burst_rule import BURSTING, REGIMES, sort_train
 from .bursts import chosen_gap, require_spike_rule
+from .grids import checked_axes, grid_jobs, vary, warn_of_failures
 from .protocol import RTOL, Pulse, one_cell, pulse_list
 from .run import Run
 from .simulation import starting_point
-from .workers import cores, run_jobs
+from .workers import run_jobs
 
-MAX_CELLS = 4_000_000
 CELLS_PER_JOB = 256
 SPIKES_KEPT = 8192
 SPIKES_PER_JOB = CELLS_PER_JOB * SPIKES_KEPT
-PULSE_AXES = ("pulse.start", "pulse.duration", "pulse.amplitude")
 FAILED = len(REGIMES)
 MEANS = ("spikes_per_burst", "period", "duration", "pause")
 
@@ -123,14 +121,14 @@ def sweep(
     problem = pose(model)
     if check.count("spikes_kept", spikes_kept, least=2) > SPIKES_PER_JOB:
         raise ValueError(f"spikes_kept is too large: the limit is {SPIKES_PER_JOB:,}.")
-    axes = _checked_axes(model, over, pulses)
+    axes = checked_axes(model, over, pulses)
     job = partial(_run_cells, model, pose, chosen_gap(gap), int(spikes_kept))
     shape = tuple(len(axis) for axis in axes.values())
     cells = np.zeros(math.prod(shape), _cell_record(model))
-    jobs = _jobs(job, axes, min(CELLS_PER_JOB, SPIKES_PER_JOB // int(spikes_kept)))
+    jobs = grid_jobs(job, axes, min(CELLS_PER_JOB, SPIKES_PER_JOB // int(spikes_kept)))
     for items, records in run_jobs("sweep", jobs, len(cells), executor):
         cells[items.start : items.stop] = records
-    _warn_of_failures(cells, axes, shape)
+    warn_of_failures(cells["status"], cells["t_reached"], axes)
 
     grid = cells.reshape(shape)
     rate = grid["spike_count"] / (problem.ends[0] - problem.record_from)
@@ -145,58 +143,10 @@ def sweep(
     )
 
 
-def _checked_axes(model: Model, over: Any, pulses: tuple[Pulse, ...]) -> dict[str, Array]:
-    if not isinstance(over, Mapping) or not over:
-        raise ValueError("over must map at least one name to values: over={'a': [1, 2, 3]}.")
-    axes = {}
-    for name, values in over.items():
-        check.index_of(name, [*model.params, *model.variables, *PULSE_AXES], "name in over")
-        axes[name] = check.finite_vector(f"over[{name!r}]", values)
-        if name in PULSE_AXES:
-            if len(pulses) != 1:
-                raise ValueError(f"To sweep over {name}, pass exactly one pulse in pulses.")
-            replace(pulses[0], **{name.removeprefix("pulse."): axes[name].min()})  # checks it
-    total = math.prod(len(axis) for axis in axes.values())
-    if total > MAX_CELLS:
-        raise ValueError(
-            f"over asks for {total:,} cells, which is too large: the limit is {MAX_CELLS:,}. "
-            "Use a coarser grid, or sweep it in parts."
-        )
-    return axes
-
-
-def _jobs(
-    job: Callable[..., Array], axes: dict[str, Array], largest: int
-) -> Iterator[tuple[range, Callable[..., Array]]]:
-    shape = [len(axis) for axis in axes.values()]
-    total = math.prod(shape)
-    size = min(largest, max(explicit.LANES, math.ceil(total / (2 * cores()))))
-    for first in range(0, total, size):
-        items = range(first, min(first + size, total))
-        places = np.unravel_index(np.array(items), shape)
-        values = {name: axes[name][place] for name, place in zip(axes, places, strict=True)}
-        yield items, partial(job, values)
-
-
 def _cell_record(model: Model) -> np.dtype[Any]:
     codes = [("regime", np.int8), ("status", np.int8), ("settled", bool), ("spike_count", int)]
     numbers = [(name, float) for name in (*MEANS, "t_reached")]
     return np.dtype([*codes, *numbers, ("final", float, (len(model.variables),))])
-
-
-def _vary(model: Model, problem: Problem, values: dict[str, Array]) -> Problem:
-    count = len(next(iter(values.values())))
-    arrays = (problem.states, problem.params, problem.ends, problem.pulses)
-    states, params, ends, pulses = (np.repeat(array, count, axis=0) for array in arrays)
-    for table, names in ((states, model.variables), (params, model.params)):
-        for index, name in enumerate(names):
-            table[:, index] = values.get(name, table[:, index])
-    if any(name in values for name in PULSE_AXES):
-        on, off, amplitude = pulses[:, 0].T
-        duration = values.get("pulse.duration", off - on)
-        on[:] = values.get("pulse.start", on)
-        off[:], amplitude[:] = on + duration, values.get("pulse.amplitude", amplitude)
-    return replace(problem, states=states, params=params, ends=ends, pulses=pulses)
 
 
 def _run_cells(
@@ -207,7 +157,7 @@ def _run_cells(
     values: dict[str, Array],
     report: Callable[[float], None] | None = None,
 ) -> Array:
-    problem = replace(_vary(model, pose(model), values), crossings_kept=spikes_kept)
+    problem = replace(vary(model, pose(model), values), crossings_kept=spikes_kept)
     outcome = explicit.solve(problem, report)
     records = np.zeros(len(problem.ends), _cell_record(model))
     records["status"], records["spike_count"] = outcome.status, outcome.crossing_counts
@@ -235,18 +185,3 @@ def _verdict(problem: Problem, outcome: Outcome, cell: int, gap: float) -> tuple
     period = (spikes[onsets[-1]] - spikes[onsets[0]]) / bursts
     pause = (spikes[onsets[1:]] - spikes[onsets[1:] - 1]).sum() / bursts
     return regime, settled, (onsets[-1] - onsets[0]) / bursts, period, period - pause, pause
-
-
-def _warn_of_failures(cells: Array, axes: dict[str, Array], shape: tuple[int, ...]) -> None:
-    failed = np.flatnonzero(cells["regime"] == FAILED)
-    if failed.size:
-        first, place = cells[failed[0]], np.unravel_index(failed[0], shape)
-        where = ", ".join(
-            f"{name} = {axes[name][i]:g}" for name, i in zip(axes, place, strict=True)
-        )
-        warnings.warn(
-            f"{failed.size} of {len(cells)} cells are marked 'failed'. With {where}, at "
-            f"t = {first['t_reached']:.6g} the run {FAILURES[first['status']]}.",
-            RuntimeWarning,
-            stacklevel=3,
-        )

@@ -18,6 +18,8 @@ from ..progress import progress_bar
 LARGEST_TURN = 0.25  # radians between successive tangents
 SMALLEST_STEP = 1e-9
 LARGEST_CORRECTION = 0.3
+NOISE = 300  # times the tolerance
+UNBOUNDED = 1e8  # times the size at the start
 
 
 class Linearisation(Protocol):
@@ -37,7 +39,7 @@ class Equations(Protocol):
     def tolerance(self) -> float:
         """On the length of Newton's last step."""
 
-    def linearise(self, u: Array, guess: Array) -> Linearisation | None:
+    def linearise(self, u: Array) -> Linearisation | None:
         """None where the equations cannot be evaluated."""
 
     def adapted(self, point: Point) -> Point:
@@ -86,8 +88,9 @@ def correct(
     """Newton's method in the hyperplane through `guess` at right angles to `direction`."""
     weights, u = equations.weights, guess
     normal = weights**2 * direction / np.linalg.norm(weights * direction)
+    previous = np.inf
     for _ in range(iterations):
-        linear = equations.linearise(u, guess)
+        linear = equations.linearise(u)
         try:
             if linear is None:
                 return None
@@ -98,8 +101,10 @@ def correct(
         if not np.isfinite(size + speed):
             return None
         u = u + change * min(1.0, LARGEST_CORRECTION / max(float(size), 1e-300))
-        if size < equations.tolerance:
+        # In an ill-conditioned problem the steps level off at the noise of the equations.
+        if size < equations.tolerance or 0.7 * previous < size < NOISE * equations.tolerance:
             return Point(equations, u, tangent / speed, linear.spectrum())
+        previous = float(size)
     return None
 
 
@@ -158,6 +163,13 @@ def _turn(start: Point, end: Point) -> float:
     return max(start.length(end.tangent - start.tangent), start.length(chord - start.tangent))
 
 
+def _may_turn_outside(arc: Arc, bounds: tuple[float, float]) -> bool:
+    start, end = arc
+    reach = start.length(end.u - start.u) * abs(start.tangent[-1])
+    inside = bounds[0] < start.value - reach and start.value + reach < bounds[1]
+    return bool(start.tangent[-1] * end.tangent[-1] < 0 and not inside)
+
+
 def follow(
     point: Point,
     bounds: tuple[float, float],
@@ -180,6 +192,10 @@ def follow(
                     return arcs, Ending("no_convergence", point.value)
                 continue
             arc = Arc(point, reached)
+            if _may_turn_outside(arc, bounds):
+                tip = locate(arc, lambda point: point.tangent[-1])[0]
+                if not bounds[0] <= tip.value <= bounds[1]:
+                    arc, reached = Arc(point, tip), tip
             if not bounds[0] <= reached.value <= bounds[1]:
                 edge = bounds[int(reached.value > bounds[1])]
                 if point.value != edge:
@@ -194,7 +210,36 @@ def follow(
     return arcs, Ending("max_points", point.value)
 
 
+def both_ways(
+    first: Point,
+    walk: Callable[..., tuple[list[Arc], Ending]],
+    ending: Callable[[Arc], Ending | None] = lambda arc: None,
+) -> tuple[list[Arc], Ending, list[Arc], Ending]:
+    """`walk` backward and forward, or once around a closed curve. For unknowns without a mesh."""
+
+    def any_ending(arc: Arc) -> Ending | None:
+        start, end = arc
+        if first.length(end.u - first.u) > UNBOUNDED:
+            return Ending("unbounded", end.value)
+        out, back = start.length(first.u - start.u), start.length(end.u - first.u)
+        if out > 0 and out + back < 1.02 * start.length(end.u - start.u):
+            return Ending("closed", first.value)
+        return ending(arc)
+
+    forward, after = walk(first, ending=any_ending)
+    if after.kind != "closed":
+        return *walk(first.turned_back(), ending=any_ending), forward, after
+    last = forward[-1].start
+    return [], after, [*forward[:-1], Arc(last, replace(first, equations=last.equations))], after
+
+
 def typical_sizes(*states: Array) -> Array:
-    """A scale for each variable, so that millivolts and fractions count alike."""
+    """A scale for each variable, so that millivolts and micromoles count alike."""
     sizes = np.abs(np.vstack(states)).max(axis=0)
-    return np.maximum(sizes, 0.01 * sizes.max()) if sizes.max() > 1e-12 else np.ones_like(sizes)
+    return np.where(sizes > max(1e-11 * sizes.max(), 1e-15), sizes, rough_sizes(sizes))
+
+
+def rough_sizes(states: Array) -> Array:
+    """Scales from one state (or each of many), where a variable may just be passing zero."""
+    largest = np.abs(states).max(axis=-1, keepdims=True)
+    return np.where(largest > 1e-12, np.maximum(np.abs(states), 0.01 * largest), 1.0)

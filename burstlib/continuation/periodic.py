@@ -1,6 +1,7 @@
 """What can happen along a branch of periodic orbits: bifurcations, and ways to end."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -64,11 +65,24 @@ def beside_hopf(equations: Shooting, state: Array, value: float) -> Point | None
     direction = np.append(ellipse, [0.0, 0.0])
     direction /= np.linalg.norm(equations.weights * direction)
     centre = np.append(np.tile(state, FEWEST_SEGMENTS), [np.log(2 * np.pi / frequency), value])
+    found = None
     for size in SMALLEST_AMPLITUDE * np.array([1, 0.1, 0.01]):
         point = correct(equations, centre + size * direction, direction)
         if point and point.length(point.u - centre) < 0.02:
-            return point
-    return None
+            found = point
+            break
+    # Around an equilibrium near zero that may be so small that rounding hides its stability.
+    while found and _neutrality(found) < 1e-8 and size < 1e6 * SMALLEST_AMPLITUDE:
+        size *= 10
+        wider = replace(equations, scale=equations.scale * size / SMALLEST_AMPLITUDE)
+        found, smaller = correct(wider, centre + size * direction, direction), found
+        if found is None:
+            return smaller
+    return found
+
+
+def _neutrality(point: Point) -> float:
+    return float(np.abs(point.spectrum.floquet.multipliers - 1).min())
 
 
 def _drift(point: Point) -> float:
@@ -76,18 +90,30 @@ def _drift(point: Point) -> float:
     return float(point.tangent[-1] / point.tangent[-2])
 
 
+def speeds(point: Point) -> Array:
+    equations = point.equations
+    velocities = equations.velocities(equations.nodes(point.u), point.u)
+    return np.linalg.norm(velocities / equations.scale, axis=1)
+
+
+def nearest_equilibrium(point: Point) -> tuple[Array | None, float, float]:
+    """The equilibrium by the orbit's slowest node, its distance, and that node's relative speed."""
+    equations, speed = point.equations, speeds(point)
+    slowest = equations.nodes(point.u)[np.argmin(speed)]
+    found = equilibrium_near(equations.field, equations.params_at(point.u), slowest)
+    distance = np.inf if found is None else np.linalg.norm((found - slowest) / equations.scale)
+    return found, float(distance), float(speed.min() / speed.max())
+
+
 def _infinite_period(arc: Arc) -> Ending | None:
     start, end = arc
     equations, drift = end.equations, _drift(end)
     if max(abs(drift), abs(_drift(start))) > SETTLED_AT_FOLD * equations.span:
         return None
-    nodes = equations.nodes(end.u)
-    speeds = np.linalg.norm(equations.velocities(nodes, end.u) / equations.scale, axis=1)
-    if speeds.min() > 1e-3 * speeds.max():
+    saddle, distance, slowness = nearest_equilibrium(end)
+    if slowness > 1e-3:
         return None
-    slowest = nodes[np.argmin(speeds)]
-    saddle = equilibrium_near(equations.field, equations.params_at(end.u), slowest)
-    if saddle is not None and np.linalg.norm((saddle - slowest) / equations.scale) < NEAR_SADDLE:
+    if saddle is not None and distance < NEAR_SADDLE:
         precision = max(abs(drift), abs(_drift(start)))
         settled = precision < SETTLED_AT_SADDLE * equations.span
         return Ending("homoclinic", end.value, precision) if settled else None

@@ -31,11 +31,11 @@ GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 class Flight(NamedTuple):
-    """Where some starts arrive, and the derivatives of that by the start and the parameter."""
+    """Where some starts arrive, and the derivatives of that by the start and the parameters."""
 
     ends: Array
     by_start: Array
-    by_parameter: Array
+    by_parameters: Array
 
 
 class CycleSpectrum(NamedTuple):
@@ -62,13 +62,25 @@ class Shooting:
     def nodes(self, u: Array) -> Array:
         return u[:-2].reshape(-1, len(self.scale))
 
+    @property
+    def free(self) -> dict[int, float]:
+        """The parameters among the unknowns, in order, each with its span."""
+        return {} if self.index is None else {self.index: self.span}
+
+    def period(self, u: Array) -> float:
+        return float(np.exp(u[-2]))
+
     def durations(self, u: Array) -> Array:
-        return np.exp(u[-2]) * np.diff(self.phases)
+        return self.period(u) * np.diff(self.phases)
+
+    def by_last_two(self, flight: Flight, times: Array, u: Array) -> Array:
+        """The derivatives of a flight's ends by u[-2] and u[-1]."""
+        by_period = self.velocities(flight.ends, u) * times[:, None]
+        return np.dstack([by_period, flight.by_parameters if self.free else 0 * by_period])
 
     def params_at(self, u: Array) -> Array:
         params = self.params.copy()
-        if self.index is not None:
-            params[self.index] = u[-1]
+        params[list(self.free)] = u[len(u) - len(self.free) :]
         return params
 
     def velocities(self, states: Array, u: Array) -> Array:
@@ -88,36 +100,35 @@ class Shooting:
     def fly(self, starts: Array, durations: Array, u: Array) -> Flight | None:
         count, size = starts.shape
         plain = self._problem(starts, np.maximum(durations, 1e-100), u)
-        parameter = None if self.index is None else self.field.parameters[self.index]
-        sizes = np.outer(self.scale, 1 / np.append(self.scale, self.span))
+        parameters = tuple(self.field.parameters[index] for index in self.free)
+        sizes = np.outer(self.scale, 1 / np.append(self.scale, list(self.free.values())))
         outcome = explicit.solve(
             replace(
                 plain,
-                field=variational(self.field, parameter),
-                states=np.hstack([starts, np.tile(np.eye(size, size + 1).ravel(), (count, 1))]),
+                field=variational(self.field, parameters),
+                states=np.hstack([starts, np.tile(np.eye(*sizes.shape).ravel(), (count, 1))]),
                 atol=np.append(plain.atol, SENSITIVITY_ATOL * sizes),
             ),
             width=explicit.LANES,
         )
         if outcome.status.any():
             return None
-        sensitivity = outcome.states[:, size:].reshape(count, size, size + 1)
-        return Flight(outcome.states[:, :size], sensitivity[..., :-1], sensitivity[..., -1])
+        sensitivity = outcome.states[:, size:].reshape(count, *sizes.shape)
+        return Flight(outcome.states[:, :size], *np.split(sensitivity, [size], axis=2))
 
-    def linearise(self, u: Array, guess: Array) -> _Linear | None:
+    def linearise(self, u: Array) -> _Linear | None:
         flight = self.fly(self.nodes(u), self.durations(u), u)
-        return None if flight is None else _Linear(self, u, guess, flight)
+        return None if flight is None else _Linear(self, u, flight)
 
     def at_phases(self, point: Point, phases: Array) -> tuple[Array, Array] | None:
         """The orbit's states at these phases, and how they move along the branch."""
         segment = np.searchsorted(self.phases, phases, side="right") - 1
-        times = np.exp(point.u[-2]) * (phases - self.phases[segment])
+        times = self.period(point.u) * (phases - self.phases[segment])
         flight = self.fly(self.nodes(point.u)[segment], times, point.u)
         if flight is None:
             return None
         moves = np.einsum("kij,kj->ki", flight.by_start, self.nodes(point.tangent)[segment])
-        moves += self.velocities(flight.ends, point.u) * times[:, None] * point.tangent[-2]
-        return flight.ends, moves + flight.by_parameter * point.tangent[-1]
+        return flight.ends, moves + self.by_last_two(flight, times, point.u) @ point.tangent[-2:]
 
     def adapted(self, point: Point) -> Point:
         """Share path length, error growth and time evenly among the segments."""
@@ -163,7 +174,6 @@ class _Linear(NamedTuple):
 
     equations: Shooting
     u: Array
-    guess: Array
     flight: Flight
 
     def blocks(self) -> Array:
@@ -173,20 +183,19 @@ class _Linear(NamedTuple):
     def solve(self, normal: Array) -> tuple[Array, Array]:
         equations, u, flight = self.equations, self.u, self.flight
         scale, blocks = equations.scale, self.blocks()
-        by_period = equations.velocities(flight.ends, u) * equations.durations(u)[:, None]
+        units = 1 / equations.weights[-2:]
+        by_last_two = equations.by_last_two(flight, equations.durations(u), u) * units
         mismatch = np.roll(equations.nodes(u), -1, axis=0) - flight.ends
-        columns = [by_period, flight.by_parameter * equations.span, mismatch, 0 * mismatch]
-        following = np.broadcast_to(-np.eye(len(scale)), blocks.shape)
-        rows = np.dstack([blocks, following, *(column / scale for column in columns)])
-        # The phase condition: do not slide along the guessed orbit.
-        along = equations.velocities(equations.nodes(self.guess), self.guess) / scale
+        columns = np.dstack([by_last_two, mismatch, 0 * mismatch]) / scale[:, None]
+        rows = np.dstack([blocks, np.broadcast_to(-np.eye(len(scale)), blocks.shape), columns])
+        # The phase condition: do not slide along the orbit. Its direction is read where the
+        # segments arrive, because there the fast transients of a rough guess have died out.
+        along = equations.velocities(np.roll(flight.ends, 1, axis=0), u) / scale
         along /= max(np.abs(along).sum(), 1e-300)
         border = np.stack([along, equations.nodes(normal) * scale], axis=1)
-        corner = np.array([[0, 0, 0, 0], [normal[-2], normal[-1] * equations.span, 0, 1]])
+        corner = np.array([[0, 0, 0, 0], [*normal[-2:] * units, 0, 1]])
         nodes, extra = solve_cyclic(rows, border, corner)
-        change, tangent = (
-            np.append(nodes[..., k] * scale, extra[:, k] * [1, equations.span]) for k in (0, 1)
-        )
+        change, tangent = (np.append(nodes[..., k] * scale, extra[:, k] * units) for k in (0, 1))
         return change, tangent
 
     def spectrum(self) -> CycleSpectrum:

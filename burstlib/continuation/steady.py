@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,8 +15,8 @@ from scipy import linalg, optimize
 
 from ..arguments import Array
 from ..equations.calculus import Field, derivatives, higher_derivatives
-from ..solvers.evaluate import evaluator
-from .arclength import Arc, Point, locate, typical_sizes
+from ..solvers.evaluate import Evaluator, evaluator
+from .arclength import Arc, Point, locate, rough_sizes, typical_sizes
 
 
 class Special(NamedTuple):
@@ -39,7 +40,7 @@ def equilibrium_near(
     field: Field, params: Array, guess: Array, method: str = "hybr"
 ) -> Array | None:
     """A root of the field by one of SciPy's methods, accepted only if Newton's step vanishes."""
-    rates, scale = evaluator(field, field.rates), typical_sizes(guess)
+    rates, scale = evaluator(field, field.rates), rough_sizes(guess)
     with np.errstate(all="ignore"):
         state = optimize.root(
             rates, guess, args=(params,), jac=partial(jacobian, field), method=method
@@ -60,7 +61,14 @@ def equilibrium_near(
     return None
 
 
-class _Linear(NamedTuple):
+@functools.lru_cache(maxsize=64)
+def rates_and_slopes(field: Field, *indices: int) -> Evaluator:
+    """The rates, then row by row their derivatives by the state and by some parameters."""
+    by = (*field.variables, *(field.parameters[index] for index in indices))
+    return evaluator(field, field.rates + derivatives(field.rates, by))
+
+
+class Linear(NamedTuple):
     residual: Array
     matrix: Array  # derivatives by the state, then by the parameter
 
@@ -84,28 +92,36 @@ class Steady:
     weights: Array
     tolerance: float = 1e-10
 
-    def __post_init__(self) -> None:
-        field, by = self.field, (*self.field.variables, self.field.parameters[self.index])
-        self._values = evaluator(field, field.rates + derivatives(field.rates, by))
-
-    def linearise(self, u: Array, guess: Array | None = None) -> _Linear | None:
-        size, params = len(u) - 1, self.params.copy()
+    def params_at(self, u: Array) -> Array:
+        params = self.params.copy()
         params[self.index] = u[-1]
-        values = self._values(u[:-1], params)
+        return params
+
+    def linearise(self, u: Array) -> Linear | None:
+        size, values = (
+            len(u) - 1,
+            rates_and_slopes(self.field, self.index)(u[:-1], self.params_at(u)),
+        )
         finite = np.isfinite(values).all()
-        return _Linear(values[:size], values[size:].reshape(size, size + 1)) if finite else None
+        return Linear(values[:size], values[size:].reshape(size, size + 1)) if finite else None
 
     def adapted(self, point: Point) -> Point:
-        sizes = typical_sizes(1 / self.weights[:-1], point.u[:-1])
-        point = replace(
-            point, equations=replace(self, weights=np.append(1 / sizes, self.weights[-1]))
-        )
-        return replace(point, tangent=point.tangent / point.length(point.tangent))
+        return rescaled(point)
+
+
+def rescaled(point: Point) -> Point:
+    """The point, measured against the largest size that each variable has had."""
+    size, weights = len(point.equations.field.variables), point.equations.weights.copy()
+    weights[:size] = 1 / typical_sizes(1 / weights[:size], point.u[:size])
+    point = replace(point, equations=replace(point.equations, weights=weights))
+    return replace(point, tangent=point.tangent / point.length(point.tangent))
 
 
 def _scaled_matrix(point: Point, shift: Array | float = 0.0) -> Array:
     weights = point.equations.weights
-    return weights[:-1, None] * point.equations.linearise(point.u + shift).matrix / weights
+    linear = point.equations.linearise(point.u + shift)
+    matrix = linear.matrix if linear else np.zeros((len(weights) - 1, len(weights)))
+    return weights[:-1, None] * matrix / weights
 
 
 def _crossing_test(point: Point) -> float:
@@ -120,7 +136,8 @@ def _growth_rate(rank: int, point: Point) -> float:
 
 
 def special_points(arc: Arc) -> Iterator[Special]:
-    if (_crossing_test(arc.start) < 0) != (_crossing_test(arc.end) < 0):
+    before, after = map(_crossing_test, arc)
+    if (before < 0) != (after < 0) and all(p.equations.linearise(p.u) for p in arc):
         yield Special("branch", *locate(arc, _crossing_test))
     elif (arc.start.tangent[-1] < 0) != (arc.end.tangent[-1] < 0):
         yield Special("fold", *locate(arc, lambda point: point.tangent[-1]))

@@ -24,12 +24,20 @@ class Field:
         return (TIME, *self.variables, *self.parameters)
 
 
+def _derivative(tree: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
+    """SymPy leaves the slope of x**n as n * x**n / x, which is NaN at zero; mend that."""
+    slope = tree.diff(symbol)
+    if all(power.exp.is_Number for power in slope.atoms(sympy.Pow)):
+        return slope
+    return sympy.powsimp(slope, deep=True, combine="exp")
+
+
 @functools.lru_cache(maxsize=256)
 def derivatives(
     trees: tuple[sympy.Expr, ...], symbols: Sequence[sympy.Symbol]
 ) -> tuple[sympy.Expr, ...]:
     """The Jacobian matrix of `trees`, row after row."""
-    return tuple(tree.diff(symbol) for tree in trees for symbol in symbols)
+    return tuple(_derivative(tree, symbol) for tree in trees for symbol in symbols)
 
 
 def along_flow(field: Field, tree: sympy.Expr) -> sympy.Expr:
@@ -47,8 +55,13 @@ def higher_derivatives(field: Field, order: int) -> dict[tuple[int, ...], sympy.
     for key, tree in higher_derivatives(field, order - 1).items():
         for index in range(key[-1] if order > 1 else 0, len(field.variables)):
             if tree.has(field.variables[index]):
-                found[(*key, index)] = tree.diff(field.variables[index])
+                found[(*key, index)] = _derivative(tree, field.variables[index])
     return found
+
+
+def _jacobian(field: Field) -> sympy.Matrix:
+    size = len(field.variables)
+    return sympy.Matrix(size, size, derivatives(field.rates, field.variables))
 
 
 def _symbol(role: str, *indices: int) -> sympy.Symbol:
@@ -56,15 +69,26 @@ def _symbol(role: str, *indices: int) -> sympy.Symbol:
 
 
 @functools.lru_cache(maxsize=64)
-def variational(field: Field, parameter: sympy.Symbol | None) -> Field:
-    """The field, then row by row the state's derivative by its start and by one parameter."""
+def variational(field: Field, parameters: tuple[sympy.Symbol, ...]) -> Field:
+    """The field, then row by row the state's derivative by its start and by some parameters."""
     size = len(field.variables)
-    jacobian = sympy.Matrix(size, size, derivatives(field.rates, field.variables))
-    sensitivity = sympy.Matrix(size, size + 1, lambda i, j: _symbol("sensitivity", i, j))
-    rates = jacobian * sensitivity
-    if parameter is not None:
-        rates[:, size] += sympy.Matrix(derivatives(field.rates, (parameter,)))
+    shape = (size, size + len(parameters))
+    sensitivity = sympy.Matrix(*shape, lambda i, j: _symbol("sensitivity", i, j))
+    rates = _jacobian(field) * sensitivity
+    rates[:, size:] += sympy.Matrix(size, len(parameters), derivatives(field.rates, parameters))
     return Field((*field.variables, *sensitivity), field.parameters, (*field.rates, *rates))
+
+
+@functools.lru_cache(maxsize=64)
+def stretching(field: Field) -> Field:
+    """The field, then a small displacement kept at unit length, then the log of its growth."""
+    direction = sympy.Matrix([_symbol("direction", i) for i in range(len(field.variables))])
+    pushed = _jacobian(field) * direction
+    growth = direction.dot(pushed) / direction.dot(direction)
+    variables = (*field.variables, *direction, _symbol("growth"))
+    return Field(
+        variables, field.parameters, (*field.rates, *(pushed - growth * direction), growth)
+    )
 
 
 @functools.lru_cache(maxsize=64)

@@ -1,15 +1,26 @@
 """Draw results on Matplotlib axes. Keywords go to `Axes.plot`."""
 
-from .branches import branch, curve, dissection, quiescent_manifold, spiking_manifold
+from .branches import (
+    bifurcation_curve,
+    branch,
+    curve,
+    dissection,
+    quiescent_manifold,
+    spiking_manifold,
+)
+from .maps import cobweb, orbit_diagram
 from .palette import COLORS
 from .runs import legend, phase, regimes, trace
 
 __all__ = [
     "COLORS",
+    "bifurcation_curve",
     "branch",
+    "cobweb",
     "curve",
     "dissection",
     "legend",
+    "orbit_diagram",
     "phase",
     "quiescent_manifold",
     "regimes",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..analyses.branches import Branch
+from ..analyses.curves import BifurcationCurve
 from ..analyses.cycle_branches import CycleBranch
 from ..analyses.cycles import Cycle
 from ..analyses.equilibria import EquilibriumBranch
@@ -27,7 +28,12 @@ MARKS = {
     "snic": ("P", "SNIC"),
     "period_doubling": ("v", "period doubling"),
     "torus": ("^", "torus"),
+    "cusp": ("^", "cusp"),
+    "bautin": ("*", "Bautin"),
+    "bogdanov_takens": ("h", "Bogdanov–Takens"),
+    "fold_hopf": ("p", "fold-Hopf"),
 }
+CURVE_COLORS = {"fold": "equilibrium", "hopf": "pulse", "homoclinic": "bursting"}
 RING_POINTS = 80
 
 
@@ -55,6 +61,7 @@ def curve(ax: Axes, branch: Branch[Any], *columns: Array, marks: bool = True, **
 
 def branch(ax: Axes, result: Branch[Any], name: str | None = None, **style: Any) -> None:
     """A variable or expression against the parameter; for cycles, its least and greatest value."""
+    instance("The result to plot", result, Branch)
     name = name or result.model.voltage
     if isinstance(result, CycleBranch):
         curve(ax, result, result.values, result.maximum(name), **{"label": "cycles", **style})
@@ -63,12 +70,25 @@ def branch(ax: Axes, result: Branch[Any], name: str | None = None, **style: Any)
     elif isinstance(result, EquilibriumBranch):
         curve(ax, result, result.values, result[name], **{"label": "equilibria", **style})
     else:
-        instance("The result to plot", result, Branch)
+        raise ValueError("To plot a curve in two parameters, use bifurcation_curve.")
     label_axes(ax, result.model, (result.parameter, name))
+
+
+def bifurcation_curve(ax: Axes, result: BifurcationCurve, **style: Any) -> None:
+    """A curve in the plane of its two parameters, with its special points marked."""
+    instance("The result to plot", result, BifurcationCurve)
+    label_axes(ax, result.model, result.parameters)
+    style = styled(style, color=COLORS[CURVE_COLORS[result.kind]], label=MARKS[result.kind][1])
+    ax.plot(*(result[name] for name in result.parameters), **style)
+    for point in result.special:
+        marker, label = MARKS[point.kind]
+        spot = (point.params[name] for name in result.parameters)
+        ax.plot(*spot, marker, ms=9, color="white", markeredgecolor="black", label=label, zorder=5)
 
 
 def quiescent_manifold(ax: Axes, equilibria: EquilibriumBranch, *names: str, **style: Any) -> None:
     """A branch of equilibria in the space of two or three names, its parameter among them."""
+    instance("equilibria", equilibria, EquilibriumBranch)
     label_axes(ax, equilibria.model, names)
     curve(ax, equilibria, *(equilibria[name] for name in names), **{"label": "equilibria", **style})
 
@@ -86,6 +106,7 @@ def _ring(cycle: Cycle, names: Sequence[str]) -> Array:
 
 def spiking_manifold(ax: Any, cycles: CycleBranch, *names: str, color: str | None = None) -> None:
     """The surface that a branch of cycles sweeps out, on 3D axes or as a shadow on 2D ones."""
+    instance("cycles", cycles, CycleBranch)
     label_axes(ax, cycles.model, names)
     color = color or COLORS["cycle"]
     if len(names) == 3:
@@ -104,6 +125,7 @@ def dissection(
     ax: Axes, equilibria: EquilibriumBranch, cycles: CycleBranch, run: Points, *names: str
 ) -> None:
     """Both manifolds under a trajectory; by default the voltage against the slow variable."""
+    instance("equilibria", equilibria, EquilibriumBranch)
     names = names or (equilibria.parameter, equilibria.model.voltage)
     spiking_manifold(ax, cycles, *names)
     quiescent_manifold(ax, equilibria, *names)

@@ -54,7 +54,8 @@ def regimes(ax: Axes, grid: Sweep) -> None:
     (x_name, x), (y_name, y) = grid.over.items()
     found, codes = np.unique(grid.regime, return_inverse=True)
     colors = ListedColormap([COLORS[regime] for regime in found])
-    ax.pcolormesh(x, y, codes.reshape(grid.regime.shape).T, cmap=colors, shading="nearest")
+    ordered = codes.reshape(grid.regime.shape)[np.ix_(np.argsort(x), np.argsort(y))]
+    ax.pcolormesh(np.sort(x), np.sort(y), ordered.T, cmap=colors, shading="nearest")
     for regime in found:
         ax.fill([], [], color=COLORS[regime], label=regime)
     ax.set(xlabel=grid.model.label(x_name), ylabel=grid.model.label(y_name))

@@ -48,7 +48,7 @@ def locate_events(
         slope[power] = (power + 1) * height[power + 1]
 
     cut, below, last = NO_ROOT, height[0] < 0, work[at.trial + watched] - lane["level"]
-    resume = 0.0 if math.isfinite(last) else 1.0
+    resume = 0.0 if math.isfinite(last) and not lane["hovering"] else 1.0
     while resume < 1 and cut == NO_ROOT:
         theta, resume = next_sign_change(height, degree, resume, below, last, spare)
         if below and theta != NO_ROOT:

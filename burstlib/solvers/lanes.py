@@ -11,7 +11,7 @@ import numpy as np
 from ..arguments import Array
 from . import problem as codes
 from .cache import helper, kernel
-from .dop853 import ERROR, FACTOR, MAY_TURN, STAGES, STEP, TIME, Layout, Routines
+from .dop853 import ERROR, FACTOR, MAY_TURN, RTOL, STAGES, STEP, TIME, Layout, Routines
 from .events import ROWS_A_STEP_CAN_LOG, interpolate, locate_events, log_row, take_samples
 from .pointers import call
 from .problem import Outcome
@@ -79,6 +79,22 @@ def _restart(task: Record, work: Array, at: Layout, lane: Record) -> int:
 
 
 @helper
+def _hovers(task: Record, work: Array, at: Layout, before: float, after: float) -> bool:
+    """Whether the variable rests on the level, where only the solver's error could cross it."""
+    watched = task["watched"]
+    margin = codes.WOBBLE_PER_TOLERANCE * (
+        work[at.atol + watched] + work[RTOL] * abs(work[at.state + watched])
+    )
+    if max(abs(before), abs(after)) > margin:
+        return False
+    if before < 0 <= after:
+        if work[at.slopes + STAGES * at.size + watched] > 0:
+            return False
+        work[at.trial + watched] = work[at.state + watched]
+    return True
+
+
+@helper
 def _judge(task: Record, cells: Cells, work: Array, at: Layout, lane: Record) -> int:
     """Accept or reject the attempt, choose the next step, and see whether the cell is lost."""
     time, step, error, cell = work[TIME], work[STEP], work[ERROR], lane["cell"]
@@ -89,6 +105,7 @@ def _judge(task: Record, cells: Cells, work: Array, at: Layout, lane: Record) ->
     if accepted:
         before = work[at.state + task["watched"]] - lane["level"]
         after = work[at.trial + task["watched"]] - lane["level"]
+        lane["hovering"] = _hovers(task, work, at, before, after)
         wanted = task["resets"] or time >= task["record_from"]
         reach = 0.0
         if work[MAY_TURN]:

@@ -11,6 +11,8 @@ from ..equations.calculus import Field
 MAX_OUTPUT_NUMBERS = 50_000_000
 MAX_STEPS = 100_000_000
 BLOW_UP = 1e150
+# At rest the solver wobbles by about its tolerance. Such wobbles are not events.
+WOBBLE_PER_TOLERANCE = 100
 
 # Kinds of row in the log, whose columns are kind, cell, time and the state.
 POINT, CROSSING, MAXIMUM, MINIMUM = range(4)
@@ -97,6 +99,12 @@ def check_output_size(numbers: float) -> None:
     if numbers > MAX_OUTPUT_NUMBERS:
         raise ValueError(
             f"The output would be too large: the limit is {MAX_OUTPUT_NUMBERS:,} numbers. "
-            "Sample with a larger dt, discard more with transient, shorten t_end, or use "
-            "sweep, which keeps no trace."
+            "Ask for less: a larger dt, a longer transient or a shorter t_end. Or use sweep, "
+            "which keeps no trace."
         )
+
+
+def logs_by_cell(outcome: Outcome) -> list[Array]:
+    """The lanes write to one log in turn; this sorts its rows back out."""
+    log = outcome.log[np.argsort(outcome.log[:, 1], kind="stable")]
+    return np.split(log, np.searchsorted(log[:, 1], np.arange(1, len(outcome.status))))

@@ -27,6 +27,7 @@ LANE = np.dtype(
         ("fresh", np.int64),  # the field or the state just jumped, so slope and step are stale
         ("rejected", np.int64),  # the last attempt failed
         ("inspect", np.int64),  # the last attempt may hold an event or a sample
+        ("hovering", np.int64),  # it stayed on the level, to within the tolerance
         ("stop", float),  # no step may pass this time
         ("level", float),
         ("wish", float),  # the step that the error control asks for

@@ -133,3 +133,34 @@ def test_refusals(bautin, lorenz):
         bl.continue_cycles(bautin, "mu", (1, 2), start=hopf)
     with pytest.raises(ValueError, match="another model"):
         bl.continue_cycles(lorenz, "rho", (0, 2), start=hopf)
+
+
+@pytest.mark.parametrize("x", [0.01, 1e-4])
+def test_a_tiny_initial_state_does_not_set_the_size_of_the_cycles(x):
+    model = bl.Model("x' = y\ny' = (p - x^2)*y - x", {"p": -0.5}, {"x": x, "y": 0})
+    (branch,) = from_hopfs(model, "p", (-1, 1))
+    assert branch.stable.all() and branch.special == ()
+    assert branch.periods[-1] == pytest.approx(6.66328685932313)
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e7])
+def test_variables_of_very_different_size(size):
+    def last_period(s):
+        text = "X = x/s\nx' = s*(1 - (b + 1)*X + X^2*y)\ny' = b*X - X^2*y"
+        return from_hopfs(bl.Model(text, {"b": 1, "s": s}, {"x": s, "y": 1}), "b", (1, 4))[
+            0
+        ].periods[-1]
+
+    assert last_period(size) == pytest.approx(last_period(1))
+
+
+def test_a_restart_from_a_fold_goes_both_ways(bautin):
+    (branch,) = from_hopfs(bautin, "mu", (-1, 1))
+    again = bl.continue_cycles(bautin, "mu", (-1, 1), start=branch.special[0])
+    assert sorted(end.kind for end in again.ends) == ["hopf", "range"]
+
+
+def test_the_tonic_branch_ends_in_small_slow_cycles_on_a_stiff_manifold():
+    cell = bl.models.hindmarsh_rose(x0=-0.8, eps=0.02)
+    branch = bl.continue_cycles(cell, "x0", (-1.6, -0.7), start=bl.simulate(cell, 3000))
+    assert [branch.ends[0][:2]] == exactly(("hopf", -1.450741))

@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -117,3 +118,28 @@ def test_refusals(integrate_and_fire):
         bl.find_equilibrium(bl.Model("x' = t - x", initial={"x": 0}))
     with pytest.raises(ValueError, match="fast_subsystem"):
         bl.continue_equilibria(bl.models.leech(), "m", (0, 1))
+
+
+@pytest.mark.parametrize(("size", "reach"), [(1e-3, 2), (1e-3, 20), (1e-6, 5)])
+def test_folds_that_show_only_in_a_tiny_variable(size, reach):
+    model = bl.Model(
+        "V' = -65 - V\nc' = s*(p + c/s - (c/s)^3)", {"p": -1, "s": size}, {"V": -65, "c": -2 * size}
+    )
+    folds = special(bl.continue_equilibria(model, "p", (-reach, reach)))
+    assert folds == exactly(("fold", -2 / math.sqrt(27)), ("fold", 2 / math.sqrt(27)))
+
+
+def test_a_hill_function_with_a_named_exponent_at_zero():
+    def folds(exponent):
+        model = bl.Model(
+            f"x' = p + 2*x^{exponent}/(1 + x^{exponent}) - x", {"p": 0, "n": 4}, {"x": 0}
+        )
+        return special(bl.continue_equilibria(model, "p", (0, 2)))
+
+    assert folds("n") == exactly(*folds("4")) != []
+
+
+def test_a_fold_just_outside_the_range_is_left_out_and_a_branch_can_be_pickled():
+    branch = bl.continue_equilibria(bl.Model("x' = p - x^2", {"p": 1}, {"x": 1}), "p", (1e-5, 2))
+    assert branch.special == () and branch.values.min() == 1e-5
+    assert pickle.loads(pickle.dumps(branch)).at(0.25)[0]["x"] == pytest.approx(0.5)

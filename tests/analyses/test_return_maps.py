@@ -51,3 +51,11 @@ def test_refusals(van_der_pol, integrate_and_fire):
         bl.ReturnMap(van_der_pol, "x^2 + y^2", 1).on_section(x=2)
     with pytest.raises(ValueError, match="crosses this section 0 times"):
         bl.ReturnMap(van_der_pol, "x", 9).fixed_point(bl.find_cycle(van_der_pol, period=6.7))
+
+
+def test_a_start_does_not_depend_on_its_companions_nor_a_section_on_time():
+    assert bl.ReturnMap(SPIRAL, "y")([[0.01, -1e-6], [100, 0]]).t == pytest.approx(
+        [1e-4, 2 * np.pi]
+    )
+    with pytest.raises(ValueError, match="must not depend on t"):
+        bl.ReturnMap(SPIRAL, "y - cos(t)")

@@ -199,3 +199,8 @@ def test_a_run_is_read_only_and_shows_units_as_text():
     assert "&lt;b&gt;" in run._repr_html_()
     with pytest.raises(ValueError, match="read-only"):
         run["x"][0] = 2
+
+
+def test_a_cell_that_rests_exactly_on_its_threshold_fires_only_when_pushed(integrate_and_fire):
+    run = bl.simulate(integrate_and_fire.with_params(I=1), 1000, pulses=bl.Pulse("I", 500, 0.1, 1))
+    assert run.spike_times == pytest.approx([500], abs=1e-6)

@@ -1,0 +1,204 @@
+"""Where in a plane of two parameters a fold, a Hopf point or a homoclinic loop occurs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import arguments as check
+from ..arguments import Array
+from ..continuation import arclength, critical, loops, periodic, steady
+from ..continuation.arclength import Arc, Ending, Point, typical_sizes
+from ..equations.model import Model
+from .branches import (
+    Branch,
+    ConvergenceError,
+    SpecialPoint,
+    assemble,
+    checked_request,
+    described,
+    sign_changes,
+)
+from .cycles import Cycle, cycle_at
+from .equilibria import Equilibrium, equilibrium_at, find_equilibrium
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Loop(Cycle):
+    """A homoclinic loop, represented by a cycle of very long period."""
+
+    @property
+    def miss(self) -> float:
+        """How far the cycle passes from the saddle, relative to its size: a guide to the error."""
+        return loops.miss(self.point)
+
+    @property
+    def saddle(self) -> Equilibrium:
+        nodes = self.point.equations.nodes(self.point.u)
+        return find_equilibrium(
+            self.model.with_state(nodes[np.argmin(periodic.speeds(self.point))])
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BifurcationCurve(Branch[Any]):
+    """A `Branch` whose solutions are all of one `kind`. `curve["a"]` gives a parameter along it.
+
+    The solutions are equilibria, or loops. `values`, `at` and `ends` refer to the second of
+    the two `parameters`.
+    """
+
+    kind: str = field(kw_only=True)
+    parameters: tuple[str, str] = field(kw_only=True)
+
+    def solution_at(self, point: Point) -> Equilibrium | Loop:
+        return _solution(self.model, self.kind, point)
+
+    def __getitem__(self, name: str) -> Array:
+        """A parameter, or a variable or expression at the equilibrium or the loop's saddle."""
+        if name in self.parameters:
+            return self.collect(lambda solution: solution.model.params[name])
+        return self.collect(lambda solution: getattr(solution, "saddle", solution)[name])
+
+    def extrema(self, name: str) -> list[Any]:
+        """The solutions at which the curve turns back in one of its two parameters."""
+        index = check.index_of(name, self.parameters, "parameter of this curve") - 2
+        slopes = np.array([[point.tangent[index] for point in arc] for arc in self.arcs])
+        return [
+            self.solution_at(arclength.locate(arc, lambda point: point.tangent[index])[0])
+            for arc, pair in zip(self.arcs, slopes, strict=True)
+            if sign_changes(pair) and np.abs(pair).max() > 1e-7
+        ]
+
+
+def _solution(model: Model, kind: str, point: Point) -> Equilibrium | Loop:
+    if kind == "homoclinic":
+        return Loop(cycle_at(model, point).model, point)
+    return equilibrium_at(model, point)
+
+
+def continue_bifurcation(
+    start: SpecialPoint,
+    over: Mapping[str, tuple[float, float]],
+    *,
+    step: float = 0.02,
+    max_points: int = 2000,
+) -> BifurcationCurve:
+    """Follow a fold of equilibria, a Hopf point or a homoclinic loop in two parameters.
+
+    A fold curve reports `"cusp"` and `"bogdanov_takens"` points. A Hopf curve reports
+    `"bautin"` and `"fold_hopf"` points, and ends at a `"bogdanov_takens"` point.
+
+    Args:
+        start: A special point of `continue_equilibria` or `continue_cycles`.
+        over: The two parameters, each with its range `(low, high)`.
+        step, max_points: As for `continue_equilibria`.
+    """
+    check.instance("start", start, SpecialPoint)
+    kind, solution = start.kind, start.solution
+    if kind != "homoclinic" and not (
+        kind in ("fold", "hopf") and isinstance(solution, Equilibrium)
+    ):
+        what = "fold of cycles" if kind == "fold" else f"{kind} point"
+        raise ValueError(
+            f"start must be a fold of equilibria, a Hopf point or a homoclinic loop, not a {what}."
+        )
+    if not isinstance(over, Mapping) or len(over) != 2:
+        raise ValueError("over must give two parameters their ranges: {'a': (0, 1), 'b': (2, 3)}.")
+    model, (x_name, y_name) = solution.model, over
+    (x_index, x_bounds), (y_index, y_bounds) = (
+        checked_request(model, name, over[name], step, max_points) for name in over
+    )
+    for name, (low, high) in ((x_name, x_bounds), (y_name, y_bounds)):
+        if not low <= model.params[name] <= high:
+            raise ValueError(f"start has {name} = {model.params[name]:g}, outside over[{name!r}].")
+    spans = (x_bounds[1] - x_bounds[0], y_bounds[1] - y_bounds[0])
+    first = _first_point(kind, solution, (x_index, y_index), spans)
+
+    limit = periodic.step_limit if kind == "homoclinic" else lambda point: np.inf
+
+    def walk(point: Point, ending: Callable[[Arc], Ending | None]) -> tuple[list[Arc], Ending]:
+        arcs, end = arclength.follow(point, y_bounds, step, max_points, ending, limit)
+        return _trimmed(arcs, end, x_bounds, kind)
+
+    ending = partial(_ending, x_bounds, kind)
+    if kind == "homoclinic":
+        (backward, before), (forward, after) = (
+            walk(first.turned_back(), ending),
+            walk(first, ending),
+        )
+        points, arcs, found = assemble(first, backward, forward, lambda arc: ())
+    else:
+        backward, before, forward, after = arclength.both_ways(first, walk, ending)
+        points, arcs, found = assemble(first, backward, forward, critical.special_points)
+    for index, end in ((0, before), (len(points) - 1, after)):
+        if end.kind == "bogdanov_takens":
+            found[index] = steady.Special(end.kind, points[index], end.precision, True)
+    solutions = tuple(_solution(model, kind, point) for point in points)
+    special = tuple(
+        SpecialPoint(
+            s.kind,
+            y_name,
+            s.point.value,
+            s.precision,
+            s.converged,
+            solutions[k],
+            other_parameter=x_name,
+        )
+        for k, s in sorted(found.items())
+    )
+    ends = described(before, after)
+    return BifurcationCurve(
+        model, y_name, solutions, special, ends, arcs=arcs, kind=kind, parameters=(x_name, y_name)
+    )
+
+
+def _first_point(
+    kind: str, solution: Any, indices: tuple[int, int], spans: tuple[float, float]
+) -> Point:
+    model, point = solution.model, None
+    params = model.parameter_values
+    if kind == "homoclinic":
+        point = loops.first_loop(solution.point, params, indices, spans)
+    else:
+        weights = 1 / np.append(typical_sizes(solution.state), spans)
+        equations = critical.Critical(kind, model.field, params, indices, weights)
+        u = np.append(solution.state, params[list(indices)])
+        if linear := equations.linearise(u):
+            rows = linear.matrix / weights
+            rows /= np.abs(rows).max(axis=1, keepdims=True).clip(1e-300)
+            direction = np.linalg.svd(rows)[2][-1] / weights
+            point = arclength.correct(equations, u, direction * np.copysign(1, direction[-1]))
+    if point is None:
+        raise ConvergenceError(
+            "The first step did not converge. The start may be degenerate, or neither "
+            "parameter in over may affect it; include the one that it was found with."
+        )
+    return point
+
+
+def _ending(x_bounds: tuple[float, float], kind: str, arc: Arc) -> Ending | None:
+    if not x_bounds[0] <= arc.end.u[-2] <= x_bounds[1]:
+        return Ending("range", arc.end.value)
+    if kind == "hopf" and critical.squared_frequency(arc.end) <= 0:
+        return Ending("bogdanov_takens", arc.end.value)
+    return loops.ending(arc) if kind == "homoclinic" else None
+
+
+def _trimmed(
+    arcs: list[Arc], end: Ending, x_bounds: tuple[float, float], kind: str
+) -> tuple[list[Arc], Ending]:
+    """Cut the last arc where it leaves the first parameter's range, or stops being a Hopf."""
+    if not arcs:
+        return arcs, end
+    *earlier, last = arcs
+    edge = float(np.clip(last.end.u[-2], *x_bounds))
+    if edge != last.end.u[-2]:
+        last = Arc(last.start, arclength.locate(last, lambda point: point.u[-2] - edge)[0])
+        end = Ending("range", last.end.value)
+    if kind == "hopf" and critical.squared_frequency(last.end) <= 0:
+        point, precision, _ = arclength.locate(last, critical.squared_frequency)
+        last, end = Arc(last.start, point), Ending("bogdanov_takens", point.value, precision)
+    return [*earlier, last], end

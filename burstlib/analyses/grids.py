@@ -1,0 +1,82 @@
+"""Turn the values in `over` into cells, and the cells into jobs."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import arguments as check
+from ..arguments import Array
+from ..equations.model import Model
+from ..solvers import explicit
+from ..solvers.problem import FAILURES, Problem
+from .protocol import Pulse
+from .workers import cores
+
+MAX_CELLS = 4_000_000
+PULSE_AXES = ("pulse.start", "pulse.duration", "pulse.amplitude")
+
+
+def checked_axes(model: Model, over: Any, pulses: tuple[Pulse, ...]) -> dict[str, Array]:
+    if not isinstance(over, Mapping) or not over:
+        raise ValueError("over must map at least one name to values: over={'a': [1, 2, 3]}.")
+    axes = {}
+    for name, values in over.items():
+        check.index_of(name, [*model.params, *model.variables, *PULSE_AXES], "name in over")
+        axes[name] = check.finite_vector(f"over[{name!r}]", values)
+        if name in PULSE_AXES:
+            if len(pulses) != 1:
+                raise ValueError(f"To sweep over {name}, pass exactly one pulse in pulses.")
+            replace(pulses[0], **{name.removeprefix("pulse."): axes[name].min()})  # checks it
+    total = math.prod(len(axis) for axis in axes.values())
+    if total > MAX_CELLS:
+        raise ValueError(
+            f"over asks for {total:,} cells, which is too large: the limit is {MAX_CELLS:,}. "
+            "Use a coarser grid, or sweep it in parts."
+        )
+    return axes
+
+
+def grid_jobs(
+    job: Callable[..., Any], axes: dict[str, Array], largest: int
+) -> Iterator[tuple[range, Callable[..., Any]]]:
+    shape = [len(axis) for axis in axes.values()]
+    total = math.prod(shape)
+    size = min(largest, max(explicit.LANES, math.ceil(total / (2 * cores()))))
+    for first in range(0, total, size):
+        items = range(first, min(first + size, total))
+        places = np.unravel_index(np.array(items), shape)
+        values = {name: axes[name][place] for name, place in zip(axes, places, strict=True)}
+        yield items, partial(job, values)
+
+
+def vary(model: Model, problem: Problem, values: dict[str, Array]) -> Problem:
+    count = len(next(iter(values.values())))
+    arrays = (problem.states, problem.params, problem.ends, problem.pulses)
+    states, params, ends, pulses = (np.repeat(array, count, axis=0) for array in arrays)
+    for table, names in ((states, model.variables), (params, model.params)):
+        for index, name in enumerate(names):
+            table[:, index] = values.get(name, table[:, index])
+    if any(name in values for name in PULSE_AXES):
+        on, off, amplitude = pulses[:, 0].T
+        duration = values.get("pulse.duration", off - on)
+        on[:] = values.get("pulse.start", on)
+        off[:], amplitude[:] = on + duration, values.get("pulse.amplitude", amplitude)
+    return replace(problem, states=states, params=params, ends=ends, pulses=pulses)
+
+
+def warn_of_failures(status: Array, times: Array, axes: dict[str, Array]) -> None:
+    failed = np.flatnonzero(np.isin(status, list(FAILURES)))
+    if failed.size:
+        place = np.unravel_index(failed[0], [len(axis) for axis in axes.values()])
+        where = ", ".join(f"{x} = {axes[x][i]:g}" for x, i in zip(axes, place, strict=True))
+        warnings.warn(
+            f"{failed.size} of {len(status)} cells are marked as failed. With {where}, at "
+            f"t = {times[failed[0]]:.6g} the run {FAILURES[status[failed[0]]]}.",
+            RuntimeWarning,
+            stacklevel=3,
+        )

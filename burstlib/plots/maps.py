@@ -1,0 +1,56 @@
+"""Pictures of iteration: cobwebs and orbit diagrams."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import arguments as check
+from ..analyses.orbit_diagrams import OrbitDiagram
+from .palette import COLORS, styled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+GRAPH_POINTS = 800
+
+
+def cobweb(
+    ax: Axes,
+    orbit: Any,
+    graph: Callable[[Any], Any] | None = None,
+    bounds: tuple[float, float] | None = None,
+    **style: Any,
+) -> None:
+    """A sequence of iterates as a staircase between a map's graph and the diagonal.
+
+    Args:
+        graph: The map, as a function of an array. It is drawn if given.
+        bounds: The range of both axes; by default a little more than the orbit's.
+    """
+    values = check.finite_vector("orbit", orbit)
+    margin = 0.08 * (np.ptp(values) or 1.0)
+    ends = check.finite_vector("bounds", bounds or (values.min() - margin, values.max() + margin))
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise ValueError("bounds must be a pair (low, high).")
+    if graph is not None and not callable(graph):
+        raise ValueError("graph must be a function; draw a table of values with ax.plot.")
+    ax.plot(ends, ends, color=COLORS["rest"], linewidth=0.8)
+    if graph is not None:
+        x = np.linspace(ends[0], ends[1], GRAPH_POINTS)
+        ax.plot(x, graph(x), color="black")
+    corners = np.repeat(values, 2)
+    ax.plot(corners[:-1], corners[1:], **styled(style, color=COLORS["bursting"], linewidth=0.7))
+    ax.set(xlim=ends, ylim=ends)
+
+
+def orbit_diagram(ax: Axes, diagram: OrbitDiagram, **style: Any) -> None:
+    """Every recorded point, above its value of the parameter."""
+    check.instance("diagram", diagram, OrbitDiagram)
+    found = np.isfinite(diagram.points)
+    values = np.broadcast_to(diagram.values[:, None], found.shape)
+    dots = styled(style, marker=".", markersize=1, markeredgewidth=0, linestyle="", color="black")
+    ax.plot(values[found], diagram.points[found], rasterized=True, **dots)
+    ax.set(xlabel=diagram.labels[0], ylabel=diagram.labels[1])
