@@ -11,6 +11,12 @@ parts:
       - file: chapters/1_bistability/2_averaging
       - file: chapters/1_bistability/3_lukyanov_shilnikov
       - file: chapters/1_bistability/4_signatures
+  - caption: 2. Hindmarsh–Rose
+    chapters:
+      - file: chapters/2_hindmarsh_rose/1_fast_subsystem
+      - file: chapters/2_hindmarsh_rose/2_full_model
+      - file: chapters/2_hindmarsh_rose/3_spiking_to_bursting
+      - file: chapters/2_hindmarsh_rose/4_humped_nullcline
   - caption: The library
     chapters:
       - file: book/manual/models
@@ -18,6 +24,7 @@ parts:
       - file: book/manual/bursts
       - file: book/manual/continuation
       - file: book/manual/slow_fast
+      - file: book/manual/chaos
       - file: book/manual/notebooks
       - file: book/manual/speed
   - caption: Sources

@@ -61,11 +61,12 @@ def regimes(ax: Axes, grid: Sweep) -> None:
     ax.set(xlabel=grid.model.label(x_name), ylabel=grid.model.label(y_name))
 
 
-def legend(figure: Figure, columns: int = 3) -> None:
-    """One legend for all axes, above them, where it covers no data."""
+def legend(figure: Figure, columns: int = 3, skip: Sequence[str] = ()) -> None:
+    """One legend for all axes, above them, where it covers no data. `skip` drops labels."""
     entries = {
         label: handle
         for ax in figure.axes
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+        if label not in skip
     }
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
