@@ -27,6 +27,7 @@ lint: $(READY)-lint
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/against_scipy.py
 	$(BIN)/python tests/benchmarks/continuation.py
+	$(BIN)/python tests/benchmarks/maps.py
 
 clean:
 	rm -rf _build

@@ -2,6 +2,7 @@
 
 from . import models, plots
 from .analyses.averaging import AveragedEquation, AveragedZero, average
+from .analyses.basins import Basins, find_basins
 from .analyses.branches import Branch, ConvergenceError, SpecialPoint
 from .analyses.bursts import Bursts, find_bursts
 from .analyses.curves import BifurcationCurve, Loop, continue_bifurcation
@@ -14,15 +15,17 @@ from .analyses.equilibria import (
     find_equilibrium,
 )
 from .analyses.expressions import evaluate, right_hand_side
+from .analyses.iteration import MapSweep, Orbit, iterate, sweep_map
 from .analyses.lyapunov import Lyapunov, largest_lyapunov
 from .analyses.manifolds import stable_manifold, unstable_manifold
 from .analyses.orbit_diagrams import OrbitDiagram, orbit_diagram
+from .analyses.periodic_points import PeriodicOrbit, periodic_points
 from .analyses.protocol import Pulse
 from .analyses.return_maps import FixedPoint, ReturnMap
 from .analyses.run import Points, Run
 from .analyses.simulation import simulate
 from .analyses.sweeps import Sweep, sweep
-from .equations.model import Model
+from .equations.model import Map, Model
 from .equations.parser import EquationError
 from .notebook.checks import Check, CheckError, check_table
 from .notebook.sliders import explore
@@ -34,6 +37,7 @@ __all__ = [
     "COLORS",
     "AveragedEquation",
     "AveragedZero",
+    "Basins",
     "BifurcationCurve",
     "Branch",
     "Bursts",
@@ -48,8 +52,12 @@ __all__ = [
     "FixedPoint",
     "Loop",
     "Lyapunov",
+    "Map",
+    "MapSweep",
     "Model",
+    "Orbit",
     "OrbitDiagram",
+    "PeriodicOrbit",
     "Points",
     "Pulse",
     "ReturnMap",
@@ -64,17 +72,21 @@ __all__ = [
     "continue_equilibria",
     "evaluate",
     "explore",
+    "find_basins",
     "find_bursts",
     "find_cycle",
     "find_equilibrium",
+    "iterate",
     "largest_lyapunov",
     "models",
     "orbit_diagram",
+    "periodic_points",
     "plots",
     "right_hand_side",
     "simulate",
     "stable_manifold",
     "sweep",
+    "sweep_map",
     "unstable_manifold",
     "use_style",
 ]

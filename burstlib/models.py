@@ -1,7 +1,7 @@
 """The catalogue: the papers' equations and parameter sets, with units and sources."""
 
 from .arguments import index_of
-from .equations.model import Model
+from .equations.model import Map, Model
 
 _LEECH = """
 V' = (I_app - I_Na - I_K2 - I_L) / C
@@ -89,3 +89,23 @@ def humped_hindmarsh_rose(**params: float) -> Model:
     """
     slow = "z' = eps*(s*(x - x0) - z - alpha/((z - z0)**2 + w))"
     return _hindmarsh_rose(slow, x0=-1.4, alpha=0.0083, z0=0.9, w=0.003).with_params(**params)
+
+
+def belykh_map(symmetric: bool = True, **params: float) -> Map:
+    """The model maps (6.2) and (7.1) of Belykh et al. (2000), Eur. Phys. J. E 3, 205.
+
+    The parameters are those of the paper's Fig. 15, or of its Fig. 16 if not `symmetric`.
+    In the first line the sign of y multiplies alpha too, as the stated symmetry requires.
+    """
+    own = {"a11": 0.4, "a21": 0.1, "lambda": 2}
+    if not symmetric:
+        own = {"a11": 1, "a21": 1, "lambda": 1.5, "beta": 1}
+    return Map(
+        f"""
+        y' = if(y >= 0, -alpha + a11*x, {"alpha" if symmetric else "beta"} - a11*x) - delta*z
+        z' = if(y >= 0, gamma + a21*x, -gamma - a21*x) + a22*z
+        x = abs(y)^lambda
+        """,
+        params={"alpha": 0.5, "gamma": 0.1, "delta": 0.1, "a22": 0.1, **own},
+        initial={"y": 0.3, "z": 0},
+    ).with_params(**params)

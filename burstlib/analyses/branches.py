@@ -13,7 +13,7 @@ from ..arguments import Array
 from ..continuation.arclength import Arc, Ending, Point, at_value, locate
 from ..continuation.steady import Special
 from ..display import Result, spread
-from ..equations.model import Model
+from ..equations.model import Model, require_flow
 from ..equations.system import TIME
 
 Solution = TypeVar("Solution")
@@ -156,7 +156,7 @@ def sign_changes(values: Array) -> list[tuple[int, bool]]:
 
 
 def require_smooth_flow(model: Model) -> None:
-    check.instance("model", model, Model)
+    require_flow(model)
     if model.reset:
         raise ValueError(
             "This analysis needs a smooth flow, and the model has a reset. "

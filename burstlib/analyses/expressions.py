@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arguments import Array, finite_array, index_of, instance
-from ..equations.model import Model
+from ..equations.model import Model, require_flow
 from ..solvers.evaluate import evaluator
 
 
@@ -34,6 +34,6 @@ def evaluate_at(model: Model, expression: str, values: Mapping[str, Any]) -> Arr
 
 def right_hand_side(model: Model) -> Callable[[float, Array], Array]:
     """The function f(t, state) that SciPy's solvers expect, with `model.variables` in order."""
-    instance("model", model, Model)
+    require_flow(model)
     rates, params = evaluator(model.field, model.field.rates), model.parameter_values
     return lambda t, state: rates(state, params, t)

@@ -8,10 +8,11 @@ from .. import arguments as check
 from ..arguments import Array
 from ..display import Result
 from ..equations.calculus import stretching
-from ..equations.model import Model
+from ..equations.model import Map, Model
 from ..progress import progress_bar
 from ..solvers import explicit
 from ..solvers.problem import MAX_STEPS
+from .iteration import growth_along
 from .protocol import RTOL, one_cell
 from .simulation import raise_if_failed
 
@@ -50,12 +51,15 @@ def largest_lyapunov(
 
     It is positive for chaos, zero on a cycle and negative at rest. The displacement follows
     the exact linearised equations and is kept at unit length. The error comes from the scatter
-    among 20 equal blocks of time, so each block should span many bursts.
+    among 20 equal blocks of time, so each block should span many bursts. For a `Map`,
+    time is the number of steps.
 
     Args:
         seed: Chooses the displacement's first direction. The rest are as for `simulate`.
     """
     check.instance("model", model, Model)
+    if isinstance(model, Map):
+        return _estimate(*growth_along(model, t_end, transient, seed, BLOCKS * SAMPLES_PER_BLOCK))
     if model.reset:
         raise ValueError("largest_lyapunov needs a smooth flow, and model has a reset.")
     problem = one_cell(
@@ -84,8 +88,11 @@ def largest_lyapunov(
     with progress_bar("largest_lyapunov", 1.0) as bar:
         outcome = explicit.solve(problem, lambda done: bar.update(min(done, 1.0) - bar.n))
     raise_if_failed(model, outcome)
+    return _estimate(times, outcome.samples[0, :, -1])
 
-    growth, elapsed = outcome.samples[0, :, -1] - outcome.samples[0, 0, -1], times - times[0]
-    rates = np.diff(growth[::SAMPLES_PER_BLOCK]) / elapsed[SAMPLES_PER_BLOCK]
+
+def _estimate(times: Array, growth: Array) -> Lyapunov:
+    growth, elapsed = growth - growth[0], times - times[0]
+    rates = np.diff(growth[::SAMPLES_PER_BLOCK]) / np.diff(elapsed[::SAMPLES_PER_BLOCK])
     error = float(rates.std(ddof=1) / np.sqrt(BLOCKS))
-    return Lyapunov(float(rates.mean()), error, times[1:], growth[1:] / elapsed[1:])
+    return Lyapunov(float(growth[-1] / elapsed[-1]), error, times[1:], growth[1:] / elapsed[1:])

@@ -10,13 +10,14 @@ import numpy as np
 from .. import arguments as check
 from ..arguments import Array
 from ..display import Result, spread
-from ..equations.model import Model
+from ..equations.model import Map, Model
 from ..solvers import explicit
 from ..solvers import problem as codes
 from ..solvers.problem import MAX_STEPS, Problem
 from .bursts import require_spike_rule
 from .expressions import evaluate_at
 from .grids import checked_axes, grid_jobs, vary, warn_of_failures
+from .iteration import ESCAPE, cells, checked_states, run_cells, steps_after
 from .protocol import RTOL, one_cell
 from .simulation import real_turns
 from .workers import run_jobs
@@ -30,6 +31,8 @@ class OrbitDiagram(Result):
     """Row k of `points` holds, in order, what was recorded at `values[k]`.
 
     A row is padded with NaN if there were fewer events, as at rest. `status` is as in a sweep.
+    For a map the row holds one start after another, leaving out those that escaped; `escaped`
+    counts them, and the status is `"escaped"` if all did.
     """
 
     parameter: str
@@ -37,6 +40,7 @@ class OrbitDiagram(Result):
     points: Array
     status: Array
     labels: tuple[str, str]
+    escaped: Array
 
     def distinct(self, within: float = 1e-6) -> Array:
         """How many different values each row holds: 1, 2, 4, ... in a cascade."""
@@ -59,6 +63,8 @@ def orbit_diagram(
     at: str = "minima",
     transient: float = 0.0,
     keep: int = 200,
+    starts: Any = None,
+    escape: float = ESCAPE,
     rtol: float = RTOL,
     atol: float | None = None,
     max_step: float | None = None,
@@ -71,19 +77,26 @@ def orbit_diagram(
             from one event to the next.
         at: The voltage's `"minima"` or `"maxima"`, or the `"spikes"`.
         keep: How many of the latest events to keep. The rest are as for `sweep`.
+        starts, escape: For a `Map` only, for which every step is an event and `t_end` counts
+            them. Several starts, as a list of states, reveal attractors that coexist.
     """
     check.instance("model", model, Model)
     check.index_of(at, EVENTS, "value of at")
     if at == "spikes":
         require_spike_rule(model)
     record = model.voltage if record is None else record
-    if record != INTERVAL:
+    if record != INTERVAL or model.iterated:
         model.system.quantity(record)
     axes = checked_axes(model, over, ())
     if len(axes) != 1:
         raise ValueError(f"over must hold exactly one name for an orbit diagram, not {len(axes)}.")
     ((name, values),) = axes.items()
     codes.check_output_size(check.count("keep", keep) * len(values))
+    if isinstance(model, Map):
+        kept = min(int(keep), steps_after(t_end, transient))
+        return _of_map(model, int(t_end), name, values, record, kept, starts, escape)
+    if starts is not None:
+        raise ValueError("starts is for maps. For a flow, make one diagram from each start.")
     problem = one_cell(
         model,
         t_end,
@@ -102,7 +115,34 @@ def orbit_diagram(
         points[items], status[items], times[items] = done
     warn_of_failures(status, times, axes)
     labels = (model.label(name), f"{model.label(record)} at {at}")
-    return OrbitDiagram(name, values, points, np.array(codes.STATUS_NAMES)[status], labels)
+    return OrbitDiagram(
+        name, values, points, np.array(codes.STATUS_NAMES)[status], labels, 0 * status
+    )
+
+
+def _of_map(
+    model: Map,
+    steps: int,
+    name: str,
+    values: Array,
+    record: str,
+    keep: int,
+    starts: Any,
+    escape: float,
+) -> OrbitDiagram:
+    first = checked_states(model, starts)
+    states, params = cells(
+        model, {name: np.repeat(values, len(first))}, np.tile(first, (len(values), 1))
+    )
+    done = run_cells("orbit_diagram", model.field, states, params, steps, keep, escape)
+    known = dict(zip(model.variables, done.history.T, strict=True))
+    known |= dict(zip(model.params, params.T, strict=True))
+    points = evaluate_at(model, record, known).T
+    points[done.escaped_at >= 0] = np.nan
+    escaped = (done.escaped_at >= 0).reshape(len(values), -1).sum(axis=1)
+    status = np.where(escaped == len(first), "escaped", "ok")
+    labels = (model.label(name), model.label(record))
+    return OrbitDiagram(name, values, points.reshape(len(values), -1), status, labels, escaped)
 
 
 def _record(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import arguments as check
-from ..equations.model import Model
+from ..equations.model import Model, require_flow
 from ..solvers.problem import Problem
 
 RTOL = 1e-9
@@ -61,6 +61,7 @@ def one_cell(
     max_steps: int,
 ) -> Problem:
     """Check the arguments that `simulate` and `sweep` share, and pose the solver's problem."""
+    require_flow(model)
     t_end, transient = check.positive("t_end", t_end), check.not_negative("transient", transient)
     if t_end <= start_time:
         raise ValueError(

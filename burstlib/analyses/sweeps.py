@@ -12,7 +12,7 @@ import numpy as np
 from .. import arguments as check
 from ..arguments import Array
 from ..display import Result, spread
-from ..equations.model import Model
+from ..equations.model import Model, require_flow
 from ..solvers import explicit
 from ..solvers.problem import FAILURES, MAX_STEPS, STATUS_NAMES, Outcome, Problem
 from .burst_rule import BURSTING, REGIMES, sort_train
@@ -101,7 +101,7 @@ def sweep(
             memory does not grow with `t_end`.
         executor: A `concurrent.futures` executor to use in place of local threads.
     """
-    check.instance("model", model, Model)
+    require_flow(model)
     require_spike_rule(model)
     if executor is not None:
         check.instance("executor", executor, Executor)

@@ -92,6 +92,18 @@ def stretching(field: Field) -> Field:
 
 
 @functools.lru_cache(maxsize=64)
+def stretching_map(field: Field) -> Field:
+    """`stretching`, where the rates are a map's next values."""
+    size, growth = len(field.variables), _symbol("growth")
+    direction = sympy.Matrix([_symbol("direction", i) for i in range(size)])
+    # The tiny push lets the displacement recover from a point where the map is flat.
+    pushed = _jacobian(field) * direction + sympy.ones(size, 1) * 1e-150
+    length = sympy.sqrt(pushed.dot(pushed))
+    following = (*field.rates, *(pushed / length), growth + sympy.log(length))
+    return Field((*field.variables, *direction, growth), field.parameters, following)
+
+
+@functools.lru_cache(maxsize=64)
 def backward(field: Field) -> Field:
     """The same orbits, followed into the past."""
     rates = (sympy.Mul(-1, rate, evaluate=False) for rate in field.rates)

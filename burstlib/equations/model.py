@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 import sympy
@@ -59,6 +59,8 @@ class Model:
         reset: New values for some variables at each spike, as expressions in the old ones.
         units: Units by name, `"t"` included. They label axes and convert nothing.
     """
+
+    iterated: ClassVar[bool] = False
 
     equations: str
     params: Mapping[str, float] = dataclass_field(default_factory=dict)
@@ -160,7 +162,7 @@ class Model:
         """A name with its unit, for an axis."""
         return f"{name} ({self.units[name]})" if name in self.units else name
 
-    def with_params(self, /, **values: float) -> Model:
+    def with_params(self, /, **values: float) -> Self:
         """A copy with some parameters changed. It shares this model's compiled code."""
         for name in values:
             if name in self.variables:
@@ -169,7 +171,7 @@ class Model:
         changed = {name: finite(f"Parameter {name!r}", x) for name, x in values.items()}
         return self._with_values("params", changed)
 
-    def with_initial(self, /, **values: float) -> Model:
+    def with_initial(self, /, **values: float) -> Self:
         """A copy with another start. It shares this model's compiled code."""
         for name in values:
             if name in self.params:
@@ -178,13 +180,13 @@ class Model:
         changed = {name: finite(f"The initial {name!r}", x) for name, x in values.items()}
         return self._with_values("initial", changed)
 
-    def _with_values(self, table: str, changed: dict[str, float]) -> Model:
+    def _with_values(self, table: str, changed: dict[str, float]) -> Self:
         """Skips the checks of the equations, which a branch would repeat at every point."""
-        model = object.__new__(Model)
+        model = object.__new__(type(self))
         vars(model).update(vars(self), **{table: ReadOnly({**getattr(self, table), **changed})})
         return model
 
-    def with_state(self, state: Array | Sequence[float]) -> Model:
+    def with_state(self, state: Array | Sequence[float]) -> Self:
         """Like `with_initial`, for a value for every variable, in order."""
         if len(state) != len(self.variables):
             raise ValueError(f"A state needs a value for each of {', '.join(self.variables)}.")
@@ -216,14 +218,14 @@ class Model:
 
     def latex(self) -> str:
         """The equations, typeset from the text that is also compiled."""
-        return latex(self.system.lines.values())
+        return latex(self.system.lines.values(), self.iterated)
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"
 
     def __repr__(self) -> str:
         lines = re.sub(r"(?m)^\s*", "  ", self.equations.strip())
-        return f"Model\n{lines}\n  params: {self.params}\n  initial: {self.initial}"
+        return f"{type(self).__name__}\n{lines}\n  params: {self.params}\n  initial: {self.initial}"
 
     def __hash__(self) -> int:
         return hash(self.equations)
@@ -231,4 +233,27 @@ class Model:
     def __reduce__(self) -> tuple[type[Model], tuple[Any, ...]]:
         # Pickling SymPy trees would simplify them, and change results in the last digit.
         parts = (self.params, self.initial, self.slow, self.spike, self.reset, self.units)
-        return Model, (self.equations, *parts)
+        return type(self), (self.equations, *parts)
+
+
+class Map(Model):
+    """An iterated map. It is written like a `Model`, but `x' = ...` gives the next value of x.
+
+    Use `if(x > 0, this, that)` for a map in pieces. `t` counts the steps.
+    """
+
+    iterated = True
+
+    def __post_init__(self) -> None:
+        if self.slow or self.spike or self.reset:
+            raise ValueError("A Map takes no slow, spike or reset; write a reset with if(...).")
+        super().__post_init__()
+
+
+def require_flow(model: Model) -> None:
+    instance("model", model, Model)
+    if model.iterated:
+        raise ValueError(
+            "This needs differential equations, and model is a Map. For maps there are iterate, "
+            "sweep_map, periodic_points, find_basins, orbit_diagram and largest_lyapunov."
+        )

@@ -14,8 +14,9 @@ from ..arguments import brief, suggestion
 
 MAX_NESTING = 30
 NAME = r"[^\W\d_]\w*"
-TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|{NAME}|\*\*|\S")
+TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|{NAME}|\*\*|[<>]=?|\S")
 OPERATORS = {"+", "-", "*", "/", "**", "^", "(", ")", ","}
+COMPARISONS = ("<", "<=", ">", ">=")
 
 
 class EquationError(ValueError):
@@ -67,6 +68,34 @@ class Minimum(sympy.Function):
         return first_wins if argindex == 1 else 1 - first_wins
 
 
+class Floor(sympy.Function):
+    """The whole number at or below."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return sympy.S.Zero
+
+
+class Choice(sympy.Function):
+    """Choice(left, right, then, otherwise) asks whether left >= right.
+
+    Unlike a product with a step, it ignores a NaN in the piece that is not chosen.
+    """
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        slopes = [piece.diff(symbol) for piece in self.args[2:]]
+        return slopes[0] if slopes[0] == slopes[1] else Choice(*self.args[:2], *slopes)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        left, right, then, otherwise = map(printer._print, self.args)
+        rows = rf"{then} & \text{{if }} {left} \ge {right} \\ {otherwise} & \text{{otherwise}}"
+        return rf"\begin{{cases}} {rows} \end{{cases}}"
+
+
+def _modulo(value: sympy.Expr, divisor: sympy.Expr, evaluate: bool) -> sympy.Expr:
+    turns = Floor(sympy.Mul(value, _reciprocal(divisor), evaluate=evaluate))
+    return sympy.Add(value, sympy.Mul(-1, divisor, turns, evaluate=evaluate), evaluate=evaluate)
+
+
 def _reciprocal(value: sympy.Expr) -> sympy.Expr:
     return sympy.Pow(value, -1, evaluate=False)
 
@@ -97,6 +126,10 @@ FUNCTIONS: dict[str, Any] = {
     "heaviside": Step,
     "min": Minimum,
     "max": Maximum,
+    "floor": Floor,
+    "mod": _modulo,
+    "atan2": sympy.atan2,
+    "if": Choice,
 }
 
 
@@ -123,6 +156,8 @@ class _Parser:
         if not self.pending:
             return self.error(f"the expression ends where {wanted} should follow.")
         token = self.pending[-1]
+        if token in COMPARISONS:
+            return self.error("a comparison belongs inside if, as in if(x > 0, this, that).")
         if token in OPERATORS or token[0].isalnum():
             return self.error(f"found {brief(token)} where {wanted} should be.")
         return self.error(
@@ -192,16 +227,32 @@ class _Parser:
         whole = value.is_integer() and value < 1e6
         return sympy.Integer(int(value)) if whole else sympy.Float(value)
 
+    def choice(self) -> sympy.Expr:
+        sides = [self.sum()]
+        if not (comparison := self.take(*COMPARISONS)):
+            raise self.unexpected("one of < <= > >=, as in if(x > 0, this, that),")
+        sides.append(self.sum())
+        pieces = []
+        for _ in range(2):
+            if not self.take(","):
+                raise self.unexpected("a comma, as in if(x > 0, this, that),")
+            pieces.append(self.sum())
+        sides = sides if comparison in (">=", "<") else sides[::-1]
+        pieces = pieces if comparison in (">=", "<=") else pieces[::-1]
+        return self.close(Choice(*sides, *pieces, evaluate=False))
+
     def call(self, name: str) -> sympy.Expr:
         if name not in FUNCTIONS:
             raise self.error(
                 f"{brief(name)} is not a known function (for a product, write * before the "
                 f"bracket). {suggestion(name, FUNCTIONS)}"
             )
+        if name == "if":
+            return self.choice()
         operands = [self.sum()]
         while self.take(","):
             operands.append(self.sum())
-        wanted = 2 if name in ("min", "max") else 1
+        wanted = 2 if name in ("min", "max", "mod", "atan2") else 1
         if len(operands) != wanted:
             raise self.error(f"{name} takes {wanted} argument(s), not {len(operands)}.")
         return self.close(FUNCTIONS[name](*operands, evaluate=False))

@@ -57,6 +57,9 @@ FUNCTIONS: dict[str, Callable[..., Lanes]] = {
     "Step": lambda x: (-x).if_above(0.0, 0.0, x.if_above(-1.0, 1.0, x)),  # NaN stays NaN
     "Maximum": lambda x, y: x.if_above(y, x, y.if_above(-math.inf, x.at_least(y), y)),
     "Minimum": lambda x, y: -FUNCTIONS["Maximum"](-x, -y),
+    "Floor": Lanes.floor,
+    "Choice": lambda x, y, then, other: y.if_above(x, other, x.if_above(y, then, (x - y) + then)),
+    "atan2": lambda y, x: y.from_libm("atan2", x),
     **{
         name: operator.methodcaller("from_libm", name)
         for name in ("log", "sin", "cos", "tan", "asin", "acos", "atan")

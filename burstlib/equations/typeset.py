@@ -8,7 +8,7 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set
 from .system import Line
 
 SPELLINGS = {"eps": r"\varepsilon", "inf": r"\infty"}
-FUNCTION_NAMES = {"Maximum": "max", "Minimum": "min", "Sign": "sign"}
+FUNCTION_NAMES = {"Maximum": "max", "Minimum": "min", "Sign": "sign", "Floor": "floor"}
 
 
 def _word(word: str) -> str:
@@ -74,11 +74,12 @@ class _Printer(LatexPrinter):
         return text or "1"
 
 
-def latex(lines: Iterable[Line]) -> str:
+def latex(lines: Iterable[Line], iterated: bool = False) -> str:
     """An `aligned` environment with one row for each line."""
     printer, rows = _Printer(), []
     for line in lines:
         name = latex_name(line.name)
-        left = rf"\frac{{d{name}}}{{dt}}" if line.is_rate else name
+        changed = rf"\overline{{{name}}}" if iterated else rf"\frac{{d{name}}}{{dt}}"
+        left = changed if line.is_rate else name
         rows.append(f"{left} &= {printer.doprint(line.tree)}")
     return "\\begin{aligned}\n" + " \\\\[3pt]\n".join(rows) + "\n\\end{aligned}"

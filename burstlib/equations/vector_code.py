@@ -55,6 +55,9 @@ class Lanes:
     def sqrt(self) -> Lanes:
         return self._intrinsic("sqrt")
 
+    def floor(self) -> Lanes:
+        return self._intrinsic("floor")
+
     def times_plus(self, factor: Lanes | float, term: Lanes | float) -> Lanes:
         """self * factor + term, as one instruction where the processor has it."""
         return self._intrinsic("fmuladd", factor, term)

@@ -8,12 +8,13 @@ from .branches import (
     quiescent_manifold,
     spiking_manifold,
 )
-from .maps import cobweb, orbit_diagram
+from .maps import basins, cobweb, orbit_diagram
 from .palette import COLORS
 from .runs import legend, phase, regimes, trace
 
 __all__ = [
     "COLORS",
+    "basins",
     "bifurcation_curve",
     "branch",
     "cobweb",

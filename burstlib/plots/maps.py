@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import arguments as check
+from ..analyses.basins import ESCAPED, UNSETTLED, Basins
 from ..analyses.orbit_diagrams import OrbitDiagram
 from .palette import COLORS, styled
+from .runs import chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,10 +49,26 @@ def cobweb(
 
 
 def orbit_diagram(ax: Axes, diagram: OrbitDiagram, **style: Any) -> None:
-    """Every recorded point, above its value of the parameter."""
+    """Every recorded point, above its value of the parameter. Escapes are marked at the top."""
     check.instance("diagram", diagram, OrbitDiagram)
     found = np.isfinite(diagram.points)
     values = np.broadcast_to(diagram.values[:, None], found.shape)
     dots = styled(style, marker=".", markersize=1, markeredgewidth=0, linestyle="", color="black")
     ax.plot(values[found], diagram.points[found], rasterized=True, **dots)
+    if (lost := diagram.values[diagram.escaped > 0]).size:
+        marks: dict[str, Any] = {"color": COLORS["pulse"], "label": "escaped", "clip_on": False}
+        ax.plot(lost, np.ones(len(lost)), "|", transform=ax.get_xaxis_transform(), **marks)
     ax.set(xlabel=diagram.labels[0], ylabel=diagram.labels[1])
+
+
+def basins(ax: Axes, result: Basins) -> None:
+    """Starts over two variables, coloured by their fate, under the attractors themselves."""
+    check.instance("result", result, Basins)
+    shades = [COLORS[role] for role in ("tonic", "cycle", "saddle", "slow", "pulse", "bursting")]
+    fates = {ESCAPED: ("escaped", COLORS["rest"]), UNSETTLED: ("not settled", "white")}
+    fates |= {
+        k: (f"to attractor {k}", shades[k % len(shades)]) for k in range(len(result.attractors))
+    }
+    chart(ax, result.model, result.over, result.labels, fates)
+    for attractor in result.attractors:
+        ax.plot(*(attractor[name] for name in result.over), "k.", ms=8 if attractor.period else 1)

@@ -10,6 +10,7 @@ import numpy as np
 from ..analyses.cycles import Cycle
 from ..analyses.run import Points
 from ..analyses.sweeps import Sweep
+from ..arguments import Array, instance
 from ..equations.model import Model
 from .palette import COLORS, styled
 
@@ -45,20 +46,28 @@ def phase(ax: Axes, run: Points | Cycle, *names: str, **style: Any) -> None:
     ax.plot(*(run[name] for name in names), **styled(style, linewidth=0.8))
 
 
-def regimes(ax: Axes, grid: Sweep) -> None:
-    """A sweep over two names as a chart, coloured by regime. `legend` names the colours."""
+def chart(
+    ax: Axes, model: Model, over: dict[str, Array], cells: Array, kinds: dict[Any, tuple[str, str]]
+) -> None:
+    """A grid of categories; `kinds` gives each its label and colour."""
     from matplotlib.colors import ListedColormap
 
-    if len(grid.over) != 2:
-        raise ValueError(f"A chart needs a sweep over two names, not {len(grid.over)}.")
-    (x_name, x), (y_name, y) = grid.over.items()
-    found, codes = np.unique(grid.regime, return_inverse=True)
-    colors = ListedColormap([COLORS[regime] for regime in found])
-    ordered = codes.reshape(grid.regime.shape)[np.ix_(np.argsort(x), np.argsort(y))]
+    if len(over) != 2:
+        raise ValueError(f"A chart needs values over two names, not {len(over)}.")
+    label_axes(ax, model, list(over))
+    x, y = over.values()
+    found, codes = np.unique(cells, return_inverse=True)
+    ordered = codes.reshape(cells.shape)[np.ix_(np.argsort(x), np.argsort(y))]
+    colors = ListedColormap([kinds[kind][1] for kind in found])
     ax.pcolormesh(np.sort(x), np.sort(y), ordered.T, cmap=colors, shading="nearest")
-    for regime in found:
-        ax.fill([], [], color=COLORS[regime], label=regime)
-    ax.set(xlabel=grid.model.label(x_name), ylabel=grid.model.label(y_name))
+    for kind in found:
+        ax.fill([], [], label=kinds[kind][0], color=kinds[kind][1])
+
+
+def regimes(ax: Axes, grid: Sweep) -> None:
+    """A sweep over two names as a chart, coloured by regime. `legend` names the colours."""
+    instance("grid", grid, Sweep)
+    chart(ax, grid.model, grid.over, grid.regime, {name: (name, COLORS[name]) for name in COLORS})
 
 
 def legend(figure: Figure, columns: int = 3, skip: Sequence[str] = ()) -> None:

@@ -23,6 +23,9 @@ CHAIN = "a0 = x\n" + "".join(f"a{i + 1} = a{i}+1\n" for i in range(600)) + "x' =
         ("x' = x(1 - x)", "not a known function"),
         ("x' = exp", "is a function"),
         ("x' = min(x)", "takes 2"),
+        ("x' = x > 0", "belongs inside if"),
+        ("x' = if(x, 1, 2)", "one of <"),
+        ("x' = if(x > 0, 1)", "a comma"),
         ("x' = 1/0", "division by zero"),
         ("x' = 1e999", "too large"),
         ("x' = -Tau*x", "unknown name 'Tau'.*Did you mean 'tau'"),
@@ -97,7 +100,7 @@ def test_the_fast_subsystem_freezes_slow_variables_at_their_initial_values():
 def test_exact_derivatives_match_differences():
     model = bl.Model(
         "x' = abs(x - y)*max(x, y)/(1 + exp(-3*(x + 0.5)))\n"
-        "dy/dt = min(x, y)^1.5*heav(x) - log10(y)",
+        "dy/dt = min(x, y)^1.5*heav(x) - log10(y) + if(x < y, atan2(x, y), 0) + mod(x, 0.2)",
         initial={"x": 0.3, "y": 0.8},
     )
     field, state, none = model.field, model.initial_state, model.parameter_values

@@ -81,6 +81,9 @@ def test_damaged_text_gives_a_working_model_or_an_error_with_its_line(seed):
         *[("2*pi", 2 * math.pi), ("log10(1000)", 3), ("ln(exp(2))", 2), ("4^0.5", 2)],
         *[("heav(0)", 1), ("heav(-1e-300)", 0), ("sign(-3)", -1), ("sign(0)", 0)],
         ("9^9^9^9", math.inf),
+        *[("if(1 > 1, 2, 3)", 3), ("if(1 >= 1, 2, 3)", 2), ("if(1 < 1, 2, 3)", 3)],
+        *[("if(1 <= 1, 2, 3)", 2), ("if(x < 0, sqrt(-x), 5)", 5), ("if(0 < x, 1, 2)", 1)],
+        *[("floor(-0.5)", -1), ("mod(-1, 3)", 2), ("atan2(1, -1)", 3 * math.pi / 4)],
     ],
 )
 def test_precedence_and_conventions(text, value):
@@ -97,7 +100,17 @@ def test_functions_match_numpy_to_rounding(name):
 
 
 @pytest.mark.parametrize(
-    "text", ["exp(@)", "tanh(@)", "heav(@)", "sign(@)", "max(@, 1)", "max(1, @)", "min(1, @)"]
+    "text",
+    [
+        "exp(@)",
+        "tanh(@)",
+        "heav(@)",
+        "if(@ > 0, 1, 2)",
+        "sign(@)",
+        "max(@, 1)",
+        "max(1, @)",
+        "min(1, @)",
+    ],
 )
 def test_no_function_hides_nan(text):
     assert math.isnan(bl.evaluate(CONTEXT, text.replace("@", "sqrt(-x)")))

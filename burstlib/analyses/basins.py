@@ -1,0 +1,106 @@
+"""The attractors of a map, and which starts lead to which."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .. import arguments as check
+from ..arguments import Array
+from ..display import Result
+from ..equations.model import Map
+from .iteration import ESCAPE, Orbit, grid_cells, iterate, run_cells
+
+ESCAPED, UNSETTLED = -1, -2
+CLOUD_POINTS = 20_000
+MOST_PROBES = 100
+ARRIVED = 1e-6  # distance from a periodic attractor, relative to the extent of the starts
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Basins(Result):
+    """`labels` gives for each start the index of its attractor, -1 if it escaped, -2 if unsettled.
+
+    An attractor is an `Orbit`: two periods of it, or a long stretch if its `period` is 0.
+    """
+
+    model: Map
+    over: dict[str, Array]
+    labels: Array
+    attractors: tuple[Orbit, ...]
+
+    @property
+    def shares(self) -> Array:
+        """The share of the starts that reaches each attractor."""
+        return np.array([np.mean(self.labels == k) for k in range(len(self.attractors))])
+
+    def summary(self) -> dict[str, str]:
+        kinds = (f"period {a.period}" if a.period else "not periodic" for a in self.attractors)
+        facts = {f"attractor {k}": f"{kind}, {self.shares[k]:.1%}" for k, kind in enumerate(kinds)}
+        rest = {"escaped": ESCAPED, "not settled": UNSETTLED}
+        return facts | {name: f"{np.mean(self.labels == code):.1%}" for name, code in rest.items()}
+
+
+def find_basins(
+    model: Map, steps: int, *, over: Mapping[str, Any], escape: float = ESCAPE
+) -> Basins:
+    """Iterate a grid of starts `steps` times, and sort them by the attractor that they are on.
+
+    An attractor without a period is represented by 20,000 of its points, and a start belongs
+    to it if it ends about as near to them as they are to each other. If many starts are not
+    settled, take more steps.
+    """
+    axes, states, params = grid_cells(model, over)
+    for name in axes:
+        check.index_of(name, model.variables, "variable in over")
+    steps = check.count("steps", steps)
+    done = run_cells("find_basins", model.field, states, params, steps, 1, escape)
+    labels = np.where(done.escaped_at >= 0, ESCAPED, UNSETTLED)
+    scale = np.maximum(
+        np.ptp(states, axis=0),
+        np.abs(done.history[labels != ESCAPED, 0]).max(axis=0, initial=1e-12),
+    )
+    ends = done.history[:, 0] / scale
+    found: list[tuple[Orbit, KDTree, float]] = []
+    untried = labels == UNSETTLED
+    for _ in range(MOST_PROBES):
+        if not untried.any():
+            break
+        probe = int(np.argmax(untried))
+        start = model.with_state(done.history[probe, 0])
+        orbit = iterate(start, 2 * CLOUD_POINTS, transient=CLOUD_POINTS, escape=escape)
+        untried[probe] = False
+        if orbit.escaped:
+            labels[probe] = ESCAPED
+            continue
+        last = orbit.states[-1] / scale
+        known = [k for k, (_, tree, reach) in enumerate(found) if tree.query(last)[0] <= reach]
+        labels[probe] = known[0] if known else len(found)
+        if not known:
+            found.append(_attractor(orbit, scale))
+            _, tree, reach = found[-1]
+            labels[untried & (tree.query(ends, distance_upper_bound=reach)[0] <= reach)] = labels[
+                probe
+            ]
+            untried &= labels == UNSETTLED
+    return Basins(
+        model,
+        axes,
+        labels.reshape([len(axis) for axis in axes.values()]),
+        tuple(a for a, _, _ in found),
+    )
+
+
+def _attractor(orbit: Orbit, scale: Array) -> tuple[Orbit, KDTree, float]:
+    """The attractor, a tree of its points, and how near to them counts as on it."""
+    if period := orbit.period:
+        tree = KDTree(orbit.states[-period:] / scale)
+        return (
+            replace(orbit, t=orbit.t[-2 * period :], states=orbit.states[-2 * period :]),
+            tree,
+            ARRIVED,
+        )
+    tree = KDTree(orbit.states / scale)
+    return orbit, tree, max(ARRIVED, 2 * tree.query(tree.data, k=2)[0][:, 1].max())

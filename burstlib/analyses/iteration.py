@@ -1,0 +1,232 @@
+"""Orbits of iterated maps, one at a time or over a grid."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import arguments as check
+from ..arguments import Array
+from ..display import Result, spread
+from ..equations.calculus import Field, stretching_map
+from ..equations.model import Map
+from ..solvers.iteration import Iterated, iterate_cells
+from ..solvers.problem import SimulationError, check_output_size
+from .grids import checked_axes
+from .run import Points
+from .workers import cores, run_jobs
+
+ESCAPE = 1e6
+CELLS_PER_JOB = 1024
+LONGEST_PERIOD = 64
+SAME_POINT = 1e-8  # relative to the orbit's size
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Orbit(Points):
+    """Iterates of a map; `t` is their number. An orbit that escapes stops just before it does."""
+
+    escaped_at: int | None
+
+    @property
+    def escaped(self) -> bool:
+        return self.escaped_at is not None
+
+    @property
+    def period(self) -> int:
+        """The period on which the orbit ends, or 0 if it has none up to 64."""
+        return 0 if self.escaped else int(periods(self.states[None, -2 * LONGEST_PERIOD :])[0])
+
+    def summary(self) -> dict[str, str]:
+        fate = f"period {self.period}" if self.period else "no period found"
+        fate = f"escaped at step {self.escaped_at}" if self.escaped else fate
+        return {**super().summary(), "fate": fate}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MapSweep(Result):
+    """Arrays with one axis for each entry of `over`.
+
+    Attributes:
+        period: On which the orbit ends; 0 if it escaped or has none up to 64.
+        exponent: The largest Lyapunov exponent per step, masked where the orbit escaped.
+        final: Each variable's last value, before the escape if there was one.
+    """
+
+    model: Map
+    over: dict[str, Array]
+    escaped: Array
+    period: Array
+    exponent: Array
+    final: dict[str, Array]
+
+    def summary(self) -> dict[str, str]:
+        return {
+            **{name: f"{spread(axis)} ({len(axis)} values)" for name, axis in self.over.items()},
+            "periods": spread(self.period[self.period > 0]),
+            "exponents": spread(np.ma.compressed(self.exponent)),
+            "escaped": str(self.escaped.sum()),
+        }
+
+
+def periods(history: Array) -> Array:
+    """For each cell, the least lag at which the end of its history repeats, or 0."""
+    found, scale = np.zeros(len(history), int), np.abs(history).max(axis=(1, 2))
+    tolerance = SAME_POINT * np.maximum(scale, 1e-6)
+    for lag in range(1, min(LONGEST_PERIOD, history.shape[1] // 2) + 1):
+        open_cells = np.flatnonzero(found == 0)
+        change = history[open_cells, -lag:] - history[open_cells, -2 * lag : -lag]
+        found[open_cells[np.abs(change).max(axis=(1, 2)) <= tolerance[open_cells]]] = lag
+    return found
+
+
+def steps_after(steps: Any, transient: Any) -> int:
+    steps, transient = check.count("steps", steps), check.count("transient", transient, least=0)
+    if transient >= steps:
+        raise ValueError(f"transient ({transient}) must be less than steps ({steps}).")
+    return int(steps - transient)
+
+
+def checked_states(model: Map, starts: Any) -> Array:
+    """A list of states; by default the model's own start."""
+    states = check.finite_array("starts", model.initial_state if starts is None else starts)
+    size = len(model.variables)
+    if not states.size or (size > 1 and states.shape[-1:] != (size,)):
+        raise ValueError(f"Each of starts needs a value for {', '.join(model.variables)}.")
+    return states.reshape(-1, size)
+
+
+def cells(
+    model: Map, values: Mapping[str, Array], states: Array | None = None
+) -> tuple[Array, Array]:
+    """States and parameters with a row for each entry of the equally long `values`."""
+    count = len(next(iter(values.values())))
+    states = np.tile(model.initial_state, (count, 1)) if states is None else states
+    params = np.tile(model.parameter_values, (count, 1))
+    for table, names in ((states, model.variables), (params, model.params)):
+        for index, name in enumerate(names):
+            table[:, index] = values.get(name, table[:, index])
+    return states, params
+
+
+def grid_cells(model: Map, over: Any) -> tuple[dict[str, Array], Array, Array]:
+    check.instance("model", model, Map)
+    axes = checked_axes(model, over, ())
+    flat = (mesh.ravel() for mesh in np.meshgrid(*axes.values(), indexing="ij"))
+    return axes, *cells(model, dict(zip(axes, flat, strict=True)))
+
+
+def _limits(size: int, escape: float, extra: int = 0) -> Array:
+    return np.append(np.full(size, check.positive("escape", escape)), np.full(extra, np.inf))
+
+
+def _in_parallel(
+    label: str, job: Callable[..., tuple[Array, ...]], states: Array, params: Array
+) -> list[Array]:
+    """Share the cells among the cores, and join each of the job's results in order."""
+    size = min(CELLS_PER_JOB, 16 * math.ceil(len(states) / (32 * cores())))
+    parts = [range(k, min(k + size, len(states))) for k in range(0, len(states), size)]
+    jobs = ((part, partial(job, states[part], params[part])) for part in parts)
+    done = dict(run_jobs(label, jobs, len(states), None))
+    return [np.concatenate(arrays) for arrays in zip(*(done[part] for part in parts), strict=True)]
+
+
+def run_cells(
+    label: str, field: Field, states: Array, params: Array, steps: int, keep: int, escape: float
+) -> Iterated:
+    check_output_size(states.size * keep)
+    limits = _limits(states.shape[1], escape)
+
+    def job(states: Array, params: Array, report: Callable[[float], None]) -> Iterated:
+        return iterate_cells(field, states, params, steps, keep, limits, report=report)
+
+    return Iterated(*_in_parallel(label, job, states, params))
+
+
+def iterate(model: Map, steps: int, *, transient: int = 0, escape: float = ESCAPE) -> Orbit:
+    """Apply a map `steps` times, and keep the iterates from number `transient` on.
+
+    The orbit has escaped when a variable's size passes `escape`, or becomes undefined.
+    """
+    check.instance("model", model, Map)
+    keep, start = steps_after(steps, transient) + 1, model.initial_state[None]
+    done = run_cells(
+        "iterate", model.field, start, model.parameter_values[None], int(steps), keep, escape
+    )
+    numbers, escaped_at = np.arange(transient, steps + 1), int(done.escaped_at[0])
+    kept = numbers < escaped_at if escaped_at >= 0 else slice(None)
+    return Orbit(
+        model, numbers[kept], done.history[0, kept], (), None if escaped_at < 0 else escaped_at
+    )
+
+
+def _displaced(states: Array, seed: int) -> Array:
+    direction = np.random.default_rng(check.count("seed", seed, least=0)).normal(
+        size=states.shape[1]
+    )
+    extra = np.append(direction / np.linalg.norm(direction), 0.0)
+    return np.hstack([states, np.tile(extra, (len(states), 1))])
+
+
+def growth_along(
+    model: Map, steps: Any, transient: Any, seed: int, samples: int
+) -> tuple[Array, Array]:
+    """Evenly spaced step numbers, and the logarithm of a displacement's growth at each."""
+    stride, size = steps_after(steps, transient) // samples, len(model.variables)
+    if not stride:
+        raise ValueError(f"t_end must leave at least {samples} steps after the transient.")
+    field, limits = stretching_map(model.field), _limits(size, ESCAPE, size + 1)
+    job = partial(_strided, field, int(steps), samples + 1, limits, stride)
+    start = _displaced(model.initial_state[None], seed)
+    history, escaped_at = _in_parallel("largest_lyapunov", job, start, model.parameter_values[None])
+    if escaped_at[0] >= 0:
+        error = SimulationError(
+            f"The orbit escaped at step {escaped_at[0]}, so it has no exponent."
+        )
+        error.time = float(escaped_at[0])
+        raise error
+    return steps - stride * np.arange(samples, -1, -1), history[0, :, -1]
+
+
+def _strided(
+    field: Field,
+    steps: int,
+    keep: int,
+    limits: Array,
+    stride: int,
+    states: Array,
+    params: Array,
+    report: Callable[[float], None],
+) -> Iterated:
+    return iterate_cells(field, states, params, steps, keep, limits, stride, report)
+
+
+def sweep_map(
+    model: Map, steps: int, *, over: Mapping[str, Any], transient: int = 0, escape: float = ESCAPE
+) -> MapSweep:
+    """The fate of the orbit for every combination of parameters and starts in `over`."""
+    axes, all_states, all_params = grid_cells(model, over)
+    measured, size = steps_after(steps, transient), len(model.variables)
+    field, limits = stretching_map(model.field), _limits(size, escape, size + 1)
+
+    def job(states: Array, params: Array, report: Callable[[float], None]) -> tuple[Array, ...]:
+        start = _displaced(states, 0)
+        ends = iterate_cells(field, start, params, int(steps), 2, limits, measured, report)
+        last = ends.history[:, -1, :size]
+        tail = iterate_cells(
+            model.field, last, params, 2 * LONGEST_PERIOD, 2 * LONGEST_PERIOD, limits
+        )
+        escaped = ends.escaped_at >= 0
+        period = np.where(escaped | (tail.escaped_at >= 0), 0, periods(tail.history))
+        return escaped, period, np.diff(ends.history[..., -1])[:, 0] / measured, last
+
+    shape = [len(axis) for axis in axes.values()]
+    *flat, last = _in_parallel("sweep_map", job, all_states, all_params)
+    escaped, period, exponent = (array.reshape(shape) for array in flat)
+    final = {
+        name: column.reshape(shape) for name, column in zip(model.variables, last.T, strict=True)
+    }
+    return MapSweep(model, axes, escaped, period, np.ma.array(exponent, mask=escaped), final)
