@@ -17,6 +17,11 @@ parts:
       - file: chapters/2_hindmarsh_rose/2_full_model
       - file: chapters/2_hindmarsh_rose/3_spiking_to_bursting
       - file: chapters/2_hindmarsh_rose/4_humped_nullcline
+  - caption: 3. Homoclinic maps
+    chapters:
+      - file: chapters/3_homoclinic_maps/1_four_scenarios
+      - file: chapters/3_homoclinic_maps/2_disk_to_annulus
+      - file: chapters/3_homoclinic_maps/3_model_maps
   - caption: The library
     chapters:
       - file: book/manual/models
@@ -25,6 +30,7 @@ parts:
       - file: book/manual/continuation
       - file: book/manual/slow_fast
       - file: book/manual/chaos
+      - file: book/manual/maps
       - file: book/manual/notebooks
       - file: book/manual/speed
   - caption: Sources

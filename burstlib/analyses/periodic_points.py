@@ -67,7 +67,8 @@ def _newton(model: Map, starts: Array, period: int) -> Array:
         )
         change = (np.linalg.pinv(matrix, rcond=1e-15) @ miss[..., None])[..., 0]
         scale = np.maximum(np.abs(points[usable]).max(axis=(1, 2), initial=0), 1e-6)
-        settled = np.abs(change).max(axis=1) <= 1e-12 * scale
+        # At a bifurcation the step stays noisy even though the orbit closes.
+        settled = np.minimum(np.abs(change), 100 * np.abs(miss)).max(axis=1) <= 1e-12 * scale
         found.append(starts[settled & (np.abs(miss).max(axis=1) <= 1e-6 * scale)])
         starts = (starts - change)[~settled]
         if not len(starts):
