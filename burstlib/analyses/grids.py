@@ -54,13 +54,18 @@ def grid_jobs(
         yield items, partial(job, values)
 
 
+def fill_in(model: Model, values: Mapping[str, Array], states: Array, params: Array) -> None:
+    """Overwrite the columns that `values` names, in tables with a row for each cell."""
+    for table, names in ((states, model.variables), (params, model.params)):
+        for index, name in enumerate(names):
+            table[:, index] = values.get(name, table[:, index])
+
+
 def vary(model: Model, problem: Problem, values: dict[str, Array]) -> Problem:
     count = len(next(iter(values.values())))
     arrays = (problem.states, problem.params, problem.ends, problem.pulses)
     states, params, ends, pulses = (np.repeat(array, count, axis=0) for array in arrays)
-    for table, names in ((states, model.variables), (params, model.params)):
-        for index, name in enumerate(names):
-            table[:, index] = values.get(name, table[:, index])
+    fill_in(model, values, states, params)
     if any(name in values for name in PULSE_AXES):
         on, off, amplitude = pulses[:, 0].T
         duration = values.get("pulse.duration", off - on)

@@ -15,7 +15,7 @@ from ..equations.calculus import Field, stretching_map
 from ..equations.model import Map
 from ..solvers.iteration import Iterated, iterate_cells
 from ..solvers.problem import SimulationError, check_output_size
-from .grids import checked_axes
+from .grids import checked_axes, fill_in
 from .run import Points
 from .workers import cores, run_jobs
 
@@ -106,9 +106,7 @@ def cells(
     count = len(next(iter(values.values())))
     states = np.tile(model.initial_state, (count, 1)) if states is None else states
     params = np.tile(model.parameter_values, (count, 1))
-    for table, names in ((states, model.variables), (params, model.params)):
-        for index, name in enumerate(names):
-            table[:, index] = values.get(name, table[:, index])
+    fill_in(model, values, states, params)
     return states, params
 
 

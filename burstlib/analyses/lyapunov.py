@@ -66,8 +66,6 @@ def largest_lyapunov(
         model,
         t_end,
         transient=transient,
-        pulses=(),
-        start_time=0.0,
         rtol=rtol,
         atol=atol,
         max_step=max_step,

@@ -101,8 +101,6 @@ def orbit_diagram(
         model,
         t_end,
         transient=transient,
-        pulses=(),
-        start_time=0.0,
         rtol=rtol,
         atol=atol,
         max_step=max_step,

@@ -53,14 +53,14 @@ def one_cell(
     t_end: float,
     *,
     transient: float,
-    pulses: tuple[Pulse, ...],
-    start_time: float,
     rtol: float,
     atol: float | None,
     max_step: float | None,
     max_steps: int,
+    pulses: tuple[Pulse, ...] = (),
+    start_time: float = 0.0,
 ) -> Problem:
-    """Check the arguments that `simulate` and `sweep` share, and pose the solver's problem."""
+    """Check the arguments that all kinds of run share, and pose the solver's problem."""
     require_flow(model)
     t_end, transient = check.positive("t_end", t_end), check.not_negative("transient", transient)
     if t_end <= start_time:

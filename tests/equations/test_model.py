@@ -3,6 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 import burstlib as bl
 from burstlib.equations.calculus import derivatives
@@ -114,3 +115,10 @@ def test_latex_keeps_the_authors_order():
     model = bl.Model("z' = eps*(4*(z - x0) - z^2)/tau_m", {"eps": 1, "x0": 0, "tau_m": 1}, {"z": 0})
     top = r"\varepsilon\,\left(4\,\left(z - x_{0}\right) - z^{2}\right)"
     assert rf"\frac{{dz}}{{dt}} &= \frac{{{top}}}{{\tau_{{m}}}}" in model.latex()
+
+
+def test_the_right_hand_side_works_with_scipy():
+    rates = bl.right_hand_side(bl.Model("x' = k*t - x", {"k": 2}, {"x": 0}))
+    assert solve_ivp(rates, (0, 1), [0], rtol=1e-10, atol=1e-12).y[0, -1] == pytest.approx(
+        2 / math.e
+    )
