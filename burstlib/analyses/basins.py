@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -12,6 +12,7 @@ from ..arguments import Array
 from ..display import Result
 from ..equations.model import Map
 from .iteration import ESCAPE, Orbit, grid_cells, iterate, run_cells
+from .periodic_points import periodic_points
 
 ESCAPED, UNSETTLED = -1, -2
 CLOUD_POINTS = 20_000
@@ -76,6 +77,9 @@ def find_basins(
             labels[probe] = ESCAPED
             continue
         last = orbit.states[-1] / scale
+        if not _attracts(orbit, scale):
+            untried &= np.abs(ends - ends[probe]).max(axis=1) > ARRIVED
+            continue
         known = [k for k, (_, tree, reach) in enumerate(found) if tree.query(last)[0] <= reach]
         labels[probe] = known[0] if known else len(found)
         if not known:
@@ -91,6 +95,18 @@ def find_basins(
         labels.reshape([len(axis) for axis in axes.values()]),
         tuple(a for a, _, _ in found),
     )
+
+
+def _attracts(orbit: Orbit, scale: Array) -> bool:
+    """False for an orbit that sits exactly on a repeller, or is still on its way."""
+    if period := orbit.period:
+        model = cast(Map, orbit.model)
+        exact = periodic_points(model, period, starts=orbit.states[-1])
+        return all(abs(found.multipliers[0]) <= 1 + 1e-9 for found in exact)
+    late = orbit.states[len(orbit) // 2 :] / scale
+    tree = KDTree(late)
+    spacing = tree.query(late, k=2)[0][:, 1].max()
+    return bool(np.median(tree.query(orbit.states[:100] / scale)[0]) <= spacing)
 
 
 def _attractor(orbit: Orbit, scale: Array) -> tuple[Orbit, KDTree, float]:

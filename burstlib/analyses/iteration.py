@@ -13,6 +13,7 @@ from ..arguments import Array
 from ..display import Result, spread
 from ..equations.calculus import Field, stretching_map
 from ..equations.model import Map
+from ..equations.system import TIME
 from ..solvers.iteration import Iterated, iterate_cells
 from ..solvers.problem import SimulationError, check_output_size
 from .grids import checked_axes, fill_in
@@ -52,7 +53,8 @@ class MapSweep(Result):
 
     Attributes:
         period: On which the orbit ends; 0 if it escaped or has none up to 64.
-        exponent: The largest Lyapunov exponent per step, masked where the orbit escaped.
+        exponent: The largest Lyapunov exponent per step, masked where the orbit escaped or
+            met an infinite slope.
         final: Each variable's last value, before the escape if there was one.
     """
 
@@ -76,10 +78,17 @@ def periods(history: Array) -> Array:
     """For each cell, the least lag at which the end of its history repeats, or 0."""
     found, scale = np.zeros(len(history), int), np.abs(history).max(axis=(1, 2))
     tolerance = SAME_POINT * np.maximum(scale, 1e-6)
+
+    def repeating(cells: Array, lag: int, slack: float) -> Array:
+        change = history[cells, -lag:] - history[cells, -2 * lag : -lag]
+        return cells[np.abs(change).max(axis=(1, 2)) <= slack * tolerance[cells]]
+
     for lag in range(1, min(LONGEST_PERIOD, history.shape[1] // 2) + 1):
-        open_cells = np.flatnonzero(found == 0)
-        change = history[open_cells, -lag:] - history[open_cells, -2 * lag : -lag]
-        found[open_cells[np.abs(change).max(axis=(1, 2)) <= tolerance[open_cells]]] = lag
+        closed = repeating(np.flatnonzero(found == 0), lag, 1.0)
+        found[closed] = lag
+        # An orbit that converges by overshooting repeats after two periods sooner than after one.
+        if lag % 2 == 0:
+            found[repeating(closed, lag // 2, 1e4)] = lag // 2
     return found
 
 
@@ -111,14 +120,20 @@ def cells(
 
 
 def grid_cells(model: Map, over: Any) -> tuple[dict[str, Array], Array, Array]:
-    check.instance("model", model, Map)
+    require_autonomous(model)
     axes = checked_axes(model, over, ())
     flat = (mesh.ravel() for mesh in np.meshgrid(*axes.values(), indexing="ij"))
     return axes, *cells(model, dict(zip(axes, flat, strict=True)))
 
 
-def _limits(size: int, escape: float, extra: int = 0) -> Array:
-    return np.append(np.full(size, check.positive("escape", escape)), np.full(extra, np.inf))
+def _limits(model: Map | Field, escape: float) -> Array:
+    return np.full(len(model.variables), check.positive("escape", escape))
+
+
+def require_autonomous(model: Map) -> None:
+    check.instance("model", model, Map)
+    if any(rate.has(TIME) for rate in model.field.rates):
+        raise ValueError("This needs a map without t. Count the steps in a variable instead.")
 
 
 def _in_parallel(
@@ -136,7 +151,7 @@ def run_cells(
     label: str, field: Field, states: Array, params: Array, steps: int, keep: int, escape: float
 ) -> Iterated:
     check_output_size(states.size * keep)
-    limits = _limits(states.shape[1], escape)
+    limits = _limits(field, escape)
 
     def job(states: Array, params: Array, report: Callable[[float], None]) -> Iterated:
         return iterate_cells(field, states, params, steps, keep, limits, report=report)
@@ -173,10 +188,10 @@ def growth_along(
     model: Map, steps: Any, transient: Any, seed: int, samples: int
 ) -> tuple[Array, Array]:
     """Evenly spaced step numbers, and the logarithm of a displacement's growth at each."""
-    stride, size = steps_after(steps, transient) // samples, len(model.variables)
+    stride = steps_after(steps, transient) // samples
     if not stride:
         raise ValueError(f"t_end must leave at least {samples} steps after the transient.")
-    field, limits = stretching_map(model.field), _limits(size, ESCAPE, size + 1)
+    field, limits = stretching_map(model.field), _limits(model, ESCAPE)
     job = partial(_strided, field, int(steps), samples + 1, limits, stride)
     start = _displaced(model.initial_state[None], seed)
     history, escaped_at = _in_parallel("largest_lyapunov", job, start, model.parameter_values[None])
@@ -186,6 +201,8 @@ def growth_along(
         )
         error.time = float(escaped_at[0])
         raise error
+    if not np.isfinite(history[0, -1, -1]):
+        raise ValueError("The orbit met an infinite slope of the map, so it has no exponent.")
     return steps - stride * np.arange(samples, -1, -1), history[0, :, -1]
 
 
@@ -208,7 +225,7 @@ def sweep_map(
     """The fate of the orbit for every combination of parameters and starts in `over`."""
     axes, all_states, all_params = grid_cells(model, over)
     measured, size = steps_after(steps, transient), len(model.variables)
-    field, limits = stretching_map(model.field), _limits(size, escape, size + 1)
+    field, limits = stretching_map(model.field), _limits(model, escape)
 
     def job(states: Array, params: Array, report: Callable[[float], None]) -> tuple[Array, ...]:
         start = _displaced(states, 0)
@@ -227,4 +244,11 @@ def sweep_map(
     final = {
         name: column.reshape(shape) for name, column in zip(model.variables, last.T, strict=True)
     }
-    return MapSweep(model, axes, escaped, period, np.ma.array(exponent, mask=escaped), final)
+    return MapSweep(
+        model,
+        axes,
+        escaped,
+        period,
+        np.ma.array(exponent, mask=escaped | np.isnan(exponent)),
+        final,
+    )

@@ -10,10 +10,9 @@ from ..arguments import Array
 from ..continuation.floquet import product_eigenvalues
 from ..equations.calculus import derivatives
 from ..equations.model import Map
-from ..equations.system import TIME
 from ..solvers.evaluate import evaluator
 from ..solvers.problem import check_output_size
-from .iteration import checked_states
+from .iteration import checked_states, require_autonomous
 from .run import Points
 
 ITERATIONS = 40
@@ -83,19 +82,19 @@ def periodic_points(model: Map, period: int, *, starts: Any = None) -> list[Peri
         starts: A list of states to try; by default the model's own start. The more there are,
             the more orbits are found. The result is empty if none converges.
     """
-    check.instance("model", model, Map)
-    if any(rate.has(TIME) for rate in model.field.rates):
-        raise ValueError("periodic_points needs a map without t.")
+    require_autonomous(model)
     period, states = check.count("period", period), checked_states(model, starts)
     check_output_size(period * states.size * states.shape[1])
     with np.errstate(all="ignore"):
         points, jacobians = _once_around(model, _newton(model, states, period), period)
     orbits = []
     while len(points):
-        orbit, tolerance = points[0, :-1], SAME_POINT * max(np.abs(points[0]).max(), 1e-6)
+        orbit, multipliers = points[0, :-1], product_eigenvalues(jacobians[0])
+        # A multiplier near 1 leaves the orbit's place uncertain.
+        blur = SAME_POINT / np.clip(np.abs(multipliers - 1).min(), 5e-4, 1)
+        tolerance = blur * max(np.abs(orbit).max(), 0.1 * np.abs(states).max(), 1e-6)
         if np.all(np.abs(orbit[1:] - orbit[0]).max(axis=1) > tolerance):
             turned = np.roll(orbit, -np.argmax(orbit[:, 0]), axis=0)
-            multipliers = product_eigenvalues(jacobians[0])
             orbits.append(PeriodicOrbit(model, np.arange(period), turned, (), multipliers))
         others = np.abs(points[:, :1] - orbit).max(axis=2).min(axis=1) > tolerance
         points, jacobians = points[others], jacobians[others]

@@ -51,7 +51,7 @@ def _advance(
         call(address, inputs, outputs)
         row, skipped = divmod(step - kept_from, stride)
         for lane in range(cells):
-            for index in range(size):
+            for index in range(len(limits)):
                 if not abs(outputs[index, lane]) <= limits[index] and out.escaped_at[lane] < 0:
                     out.escaped_at[lane] = step
             for index in range(size):
@@ -71,7 +71,10 @@ def iterate_cells(
     stride: int = 1,
     report: Callable[[float], None] | None = None,
 ) -> Iterated:
-    """Keep `keep` states, `stride` steps apart and ending with step `steps`; 0 is the start."""
+    """Keep `keep` states, `stride` steps apart and ending with step `steps`; 0 is the start.
+
+    A cell escapes when one of its first `len(limits)` variables passes its limit.
+    """
     (count, size), kept_from = states.shape, steps - (keep - 1) * stride
     width = 1 if count == 1 else LANES
     _, address = _compiled(field, width)

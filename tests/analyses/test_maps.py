@@ -120,3 +120,34 @@ def test_maps_and_flows_are_not_mistaken_for_each_other(van_der_pol):
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_an_overshooting_approach_is_not_a_doubled_period():
+    assert bl.iterate(LOGISTIC.with_params(r=2.99), 1200).period == 1
+
+
+def test_repellers_and_slow_transients_are_not_attractors():
+    over = {"x": np.linspace(0, 1, 101)}
+    basins = bl.find_basins(LOGISTIC.with_params(r=3.2), 500, over=over)
+    assert ([a.period for a in basins.attractors], basins.labels[[0, -1]].tolist()) == (
+        [2],
+        [-2, -2],
+    )
+    assert (
+        bl.find_basins(LOGISTIC.with_params(r=2.9999), 500, over={"x": [0.2, 0.3]}).attractors == ()
+    )
+
+
+def test_a_bifurcation_point_is_one_orbit():
+    assert bl.periodic_points(LOGISTIC.with_params(r=3), 2, starts=np.linspace(0, 1, 50)) == []
+    assert len(bl.periodic_points(LOGISTIC.with_params(r=1), 1, starts=np.linspace(-1, 1, 50))) == 1
+
+
+def test_an_infinite_slope_is_not_an_escape_and_time_is_refused():
+    root = bl.Map("x' = sqrt(x)", initial={"x": 0})
+    grid = bl.sweep_map(root, 100, over={"x": [0, 4]})
+    assert (grid.escaped.tolist(), grid.exponent.mask.tolist()) == ([False] * 2, [True, False])
+    with pytest.raises(ValueError, match="infinite slope"):
+        bl.largest_lyapunov(root, 1000)
+    with pytest.raises(ValueError, match="without t"):
+        bl.sweep_map(bl.Map("x' = t", initial={"x": 0}), 9, over={"x": [0]})
