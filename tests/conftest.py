@@ -1,9 +1,16 @@
 import matplotlib
+import matplotlib.pyplot as plt
 import pytest
 
 import burstlib as bl
 
 matplotlib.use("Agg")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
 
 
 @pytest.fixture

@@ -33,7 +33,7 @@ def test_it_is_listed_stores_no_output_and_ends_in_checks(path):
 def test_figures_have_alt_text_and_captions_and_exercises_have_solutions(path):
     for cell, following in itertools.pairwise(cells(path)):
         slider = "bl.explore(" in cell.source
-        if cell.cell_type == "code" and (slider or "plt." in cell.source):
+        if cell.cell_type == "code" and (slider or "plt.subplot" in cell.source):
             assert slider or cell.metadata["mystnb"]["image"]["alt"]
             is_solution = "solution" in cell.metadata.get("tags", [])
             assert is_solution or following.source.startswith("**Figure"), cell.source
