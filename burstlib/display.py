@@ -50,3 +50,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         return html_table(self.summary().items(), title=type(self).__name__)
+
+
+def listed(values: Array) -> str:
+    """Eigenvalues or multipliers, with the real ones shown as real."""
+    return ", ".join(f"{x if x.imag else x.real:.6g}" for x in values)

@@ -11,7 +11,7 @@ from ..arguments import Array
 from ..continuation.arclength import Point, correct, parameter_axis, typical_sizes
 from ..continuation.periodic import amplitude
 from ..continuation.shooting import FEWEST_SEGMENTS, Shooting
-from ..display import Result
+from ..display import Result, listed
 from ..equations.model import Model
 from ..solvers.problem import SimulationError
 from .branches import ConvergenceError, require_smooth_flow
@@ -94,7 +94,7 @@ class Cycle(Result):
     def summary(self) -> dict[str, str]:
         return {
             "period": f"{self.period:.9g}",
-            "multipliers": ", ".join(f"{x if x.imag else x.real:.6g}" for x in self.multipliers),
+            "multipliers": listed(self.multipliers),
             "stability": "stable" if self.stable else "unstable",
             "error of the trivial multiplier": f"{self.trivial_error:.0e}",
             **{

@@ -8,7 +8,7 @@ import numpy as np
 from ..arguments import Array
 from ..continuation import arclength, steady
 from ..continuation.arclength import Arc, Point, rough_sizes, typical_sizes
-from ..display import Result
+from ..display import Result, listed
 from ..equations.model import Model
 from ..solvers.problem import SimulationError
 from .branches import (
@@ -61,8 +61,7 @@ class Equilibrium(Result):
 
     def summary(self) -> dict[str, str]:
         state = {self.model.label(name): f"{x:.8g}" for name, x in self.model.initial.items()}
-        values = ", ".join(f"{x if x.imag else x.real:.6g}" for x in self.eigenvalues)
-        return {"kind": self.kind, **state, "eigenvalues": values}
+        return {"kind": self.kind, **state, "eigenvalues": listed(self.eigenvalues)}
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -176,7 +176,8 @@ def iterate(model: Map, steps: int, *, transient: int = 0, escape: float = ESCAP
     )
 
 
-def _displaced(states: Array, seed: int) -> Array:
+def displaced(states: Array, seed: int) -> Array:
+    """Starts for a stretching field: each state, a random unit displacement, and no growth yet."""
     direction = np.random.default_rng(check.count("seed", seed, least=0)).normal(
         size=states.shape[1]
     )
@@ -192,8 +193,11 @@ def growth_along(
     if not stride:
         raise ValueError(f"t_end must leave at least {samples} steps after the transient.")
     field, limits = stretching_map(model.field), _limits(model, ESCAPE)
-    job = partial(_strided, field, int(steps), samples + 1, limits, stride)
-    start = _displaced(model.initial_state[None], seed)
+
+    def job(states: Array, params: Array, report: Callable[[float], None]) -> Iterated:
+        return iterate_cells(field, states, params, int(steps), samples + 1, limits, stride, report)
+
+    start = displaced(model.initial_state[None], seed)
     history, escaped_at = _in_parallel("largest_lyapunov", job, start, model.parameter_values[None])
     if escaped_at[0] >= 0:
         error = SimulationError(
@@ -206,19 +210,6 @@ def growth_along(
     return steps - stride * np.arange(samples, -1, -1), history[0, :, -1]
 
 
-def _strided(
-    field: Field,
-    steps: int,
-    keep: int,
-    limits: Array,
-    stride: int,
-    states: Array,
-    params: Array,
-    report: Callable[[float], None],
-) -> Iterated:
-    return iterate_cells(field, states, params, steps, keep, limits, stride, report)
-
-
 def sweep_map(
     model: Map, steps: int, *, over: Mapping[str, Any], transient: int = 0, escape: float = ESCAPE
 ) -> MapSweep:
@@ -228,7 +219,7 @@ def sweep_map(
     field, limits = stretching_map(model.field), _limits(model, escape)
 
     def job(states: Array, params: Array, report: Callable[[float], None]) -> tuple[Array, ...]:
-        start = _displaced(states, 0)
+        start = displaced(states, 0)
         ends = iterate_cells(field, start, params, int(steps), 2, limits, measured, report)
         last = ends.history[:, -1, :size]
         tail = iterate_cells(

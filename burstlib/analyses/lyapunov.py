@@ -12,7 +12,7 @@ from ..equations.model import Map, Model
 from ..progress import progress_bar
 from ..solvers import explicit
 from ..solvers.problem import MAX_STEPS
-from .iteration import growth_along
+from .iteration import displaced, growth_along
 from .protocol import RTOL, one_cell
 from .simulation import raise_if_failed
 
@@ -72,12 +72,11 @@ def largest_lyapunov(
         max_steps=max_steps,
     )
     size = len(model.variables)
-    direction = np.random.default_rng(check.count("seed", seed, least=0)).normal(size=size)
     times = np.linspace(problem.record_from, problem.ends[0], BLOCKS * SAMPLES_PER_BLOCK + 1)
     problem = replace(
         problem,
         field=stretching(model.field),
-        states=np.array([[*model.initial_state, *direction / np.linalg.norm(direction), 0.0]]),
+        states=displaced(model.initial_state[None], seed),
         atol=np.append(np.full(size, problem.atol), np.full(size + 1, problem.rtol)),
         sample_times=times[None],
         level=np.inf,

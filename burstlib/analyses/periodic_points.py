@@ -8,6 +8,7 @@ import numpy as np
 from .. import arguments as check
 from ..arguments import Array
 from ..continuation.floquet import product_eigenvalues
+from ..display import listed
 from ..equations.calculus import derivatives
 from ..equations.model import Map
 from ..solvers.evaluate import evaluator
@@ -34,8 +35,7 @@ class PeriodicOrbit(Points):
         return bool(abs(self.multipliers[0]) < 1)
 
     def summary(self) -> dict[str, str]:
-        values = ", ".join(f"{x if x.imag else x.real:.6g}" for x in self.multipliers)
-        return {**super().summary(), "multipliers": values}
+        return {**super().summary(), "multipliers": listed(self.multipliers)}
 
 
 def _once_around(model: Map, starts: Array, period: int) -> tuple[Array, Array]:
