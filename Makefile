@@ -7,6 +7,7 @@ BENCHMARKS ?= integrators noisy_cells continuation startup scaling sliders maps 
 COURSE ?= _course
 # Two test processes at once. Threads in the linear algebra would only fight them for the cores.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -rs --numprocesses=2
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 SITE_TESTS := tests/browser/site
 
 .PHONY: book test test-library test-notebooks test-course test-site course renumber serve lab lint bench clean
@@ -45,6 +46,8 @@ lint: $(READY)-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(DENO) lint
+	$(DENO) fmt --check
 
 bench: $(READY) .peers/.ready
 	@failed=0; for name in $(BENCHMARKS); do $(BIN)/python tests/benchmarks/$$name.py || failed=1; done; exit $$failed

@@ -25,6 +25,7 @@ sphinx:
     folded_code: book/_ext
     glossary_links: book/_ext
     inline_formulas: book/_ext
+    live_scripts: book/_ext
     page_layout: book/_ext
     redirects: book/_ext
     repository: book/_ext

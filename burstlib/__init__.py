@@ -36,7 +36,7 @@ from .equations.model import Map, Model
 from .equations.parser import EquationError
 from .notebook.checks import Check, Claim
 from .notebook.closing_table import CheckError, check_table
-from .notebook.live import live
+from .notebook.live import live, live_chart, live_cobweb, live_plane, live_space
 from .notebook.sliders import explore
 from .notebook.style import use_style
 from .plots import COLORS
@@ -107,6 +107,10 @@ __all__ = [
     "iterate",
     "largest_lyapunov",
     "live",
+    "live_chart",
+    "live_cobweb",
+    "live_plane",
+    "live_space",
     "models",
     "onto_map",
     "orbit_diagram",

@@ -19,7 +19,7 @@ MOST_AT_ONCE = 4  # a notebook may take 1 GB
 
 def fingerprint(root: Path) -> str:
     """A hash of everything besides a notebook's own code that decides its outputs."""
-    kinds = ("py", "js", "ttf")
+    kinds = ("py", "js", "css", "ttf")
     sources = [path for kind in kinds for path in root.glob(f"burstlib/**/*.{kind}")]
     digest = hashlib.sha256()
     for path in sorted([*sources, root / "requirements.txt"]):

@@ -1,3 +1,4 @@
+// deno-lint-ignore-file no-undef -- it uses the page's own names
 // A folded solution would be missing on paper.
 addEventListener("beforeprint", () => {
   const folded = document.querySelectorAll("details.solution:not([open])");

@@ -1,3 +1,4 @@
+// deno-lint-ignore-file no-undef -- it uses the page's own names
 // A figure opens large at a tap, or at Enter or Space. A tap, Esc or the button closes it.
 addEventListener("DOMContentLoaded", () => {
   const dialog = document.createElement("dialog");

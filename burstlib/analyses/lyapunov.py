@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -31,13 +31,16 @@ class Lyapunov(Result):
     """An exponent per unit time, with its standard `error`.
 
     `running` is the estimate as it stood at each of the times `t`. For a grid, `value` and
-    `error` are arrays with an axis for each entry of `over`, and NaN where a run broke down.
+    `error` are arrays with an axis for each entry of `over`, and NaN where a run broke down;
+    only then are `model` and `over` kept.
     """
 
     value: Any
     error: Any
     t: Array
     running: Array
+    model: Model | None = None
+    over: dict[str, Array] = field(default_factory=dict)
 
     def summary(self) -> dict[str, str]:
         if np.ndim(self.value):
@@ -126,7 +129,7 @@ def largest_lyapunov(
         )
     warn_of_failures(status, reached, axes)
     growth[status != FINISHED] = np.nan
-    return exponent_from_growth(times, growth.reshape(*shape, -1))
+    return replace(exponent_from_growth(times, growth.reshape(*shape, -1)), model=model, over=axes)
 
 
 def _growth(outcome: Outcome) -> Array:

@@ -19,7 +19,7 @@ from ..solvers.problem import check_output_size
 from .cycle_branches import CycleBranch
 from .cycles import Cycle
 from .lyapunov import BLOCKS, SAMPLES_PER_BLOCK, Lyapunov, exponent_from_growth
-from .return_maps import ReturnMap
+from .return_maps import ReturnMap, moved_onto
 
 FIRST_INTERVALS = 64
 MOST_POINTS = 50_000
@@ -208,11 +208,8 @@ def _next_minima(
     section: ReturnMap, curve: scipy.interpolate.CubicSpline, voltages: Array
 ) -> Array:
     model, starts = section.model, curve(voltages)
-    weights = typical_sizes(curve(curve.x)) ** 2 * (np.array(model.variables) != model.voltage)
-    for _ in range(4):  # the least change of the other variables that puts a start on the section
-        height, gradient, _ = section.geometry(starts)
-        starts -= (height / (gradient**2 @ weights))[:, None] * gradient * weights
-    images = section(starts)[model.voltage]
+    sizes = typical_sizes(curve(curve.x)) * (np.array(model.variables) != model.voltage)
+    images = section(moved_onto(section, starts, sizes))[model.voltage]
     if np.isnan(images).any():
         raise ValueError(
             f"The start at {model.voltage} = {voltages[np.isnan(images)][0]:g} reaches no further "

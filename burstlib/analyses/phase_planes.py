@@ -165,6 +165,12 @@ def _rates(model: Model, names: list[str]) -> tuple[Function, Function]:
     return rate_of(names[0]), rate_of(names[1])
 
 
+def crossing_time(plane: PhasePlane) -> float:
+    """How long `phase_plane` lets orbits run by default."""
+    box = np.array(list(plane.window.values()))
+    return _crossing_time(_rates(plane.model, list(plane.window)), box)
+
+
 def _crossing_time(rates: Sequence[Function], box: Array) -> float:
     grid = np.meshgrid(*(np.linspace(low, high, 20) for low, high in box))
     times = []

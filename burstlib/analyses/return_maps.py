@@ -269,3 +269,12 @@ class FixedPoint(Result):
         model, facts = self.map.model, self.cycle.summary()
         state = {model.label(name): f"{self[name]:.8g}" for name in model.variables}
         return {**state, **{key: facts[key] for key in ("period", "multipliers", "stability")}}
+
+
+def moved_onto(section: ReturnMap, states: Array, sizes: Array) -> Array:
+    """States near the section, put on it by the least change. A variable of size 0 stays."""
+    weights = sizes**2
+    for _ in range(4):
+        height, gradient, _ = section.geometry(states)
+        states = states - (height / (gradient**2 @ weights))[:, None] * gradient * weights
+    return states

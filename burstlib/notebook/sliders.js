@@ -1,3 +1,4 @@
+// deno-lint-ignore-file no-undef -- it uses the page's own names
 // Shows the precomputed frame that belongs to the sliders' positions.
 (function (box) {
   const sliders = box.querySelectorAll("input");
@@ -25,6 +26,6 @@
       slider.addEventListener(name, () => frames.forEach(load), { once: true });
     }
   }
-  window.addEventListener("pageshow", show); // a browser may restore the sliders' positions
+  addEventListener("pageshow", show); // a browser may restore the sliders' positions
   show();
 })(document.currentScript.parentElement);

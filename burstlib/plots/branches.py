@@ -44,14 +44,19 @@ CURVE_COLORS = {
 RING_POINTS = 80
 
 
+def stable_between(branch: Branch[Any]) -> list[bool]:
+    """The stability between each point of a branch and the next."""
+    special, stable = special_by_place(branch), branch.stable
+    # Stability at a special point is a matter of rounding, so ask its neighbour.
+    return [bool(stable[k + 1] if k in special else stable[k]) for k in range(len(branch) - 1)]
+
+
 def curve(ax: Axes, branch: Branch[Any], *columns: Array, marks: bool = True, **style: Any) -> None:
     """Any quantities along a branch, solid where stable, with its special points marked."""
     is_cycle = isinstance(branch, CycleBranch)
     style = styled(style, color=COLORS["cycle" if is_cycle else "equilibrium"])
     places = {place: point.kind for place, point in special_by_place(branch).items()}
-    # Stability at a special point is a matter of rounding, so ask its neighbour.
-    stable = branch.stable
-    solid = [stable[k + 1] if k in places else stable[k] for k in range(len(branch) - 1)]
+    solid = stable_between(branch)
     cuts = [0, *(np.flatnonzero(np.diff(solid)) + 1), len(solid)]
     for start, end in zip(cuts, cuts[1:] if solid else [], strict=False):
         own = {"linestyle": "-" if solid[start] else "--", **style}
@@ -99,14 +104,14 @@ def quiescent_manifold(ax: Axes, equilibria: EquilibriumBranch, *names: str, **s
     curve(ax, equilibria, *(equilibria[name] for name in names), **{"label": "equilibria", **style})
 
 
-def _ring(cycle: Cycle, names: Sequence[str]) -> Array:
+def ring(cycle: Cycle, names: Sequence[str], points: int = RING_POINTS) -> Array:
     """Points evenly spaced along the orbit from its voltage peak, so that neighbours line up."""
     states = cycle.orbit.states[:-1]
     order = np.roll(np.arange(len(states)), -np.argmax(cycle[cycle.model.voltage][:-1]))
     order = np.append(order, order[0])
     steps = np.diff(states[order], axis=0) / np.maximum(np.ptp(states, axis=0), 1e-300)
     length = np.append(0, np.cumsum(np.linalg.norm(steps, axis=1)))
-    even = np.linspace(0, length[-1], RING_POINTS)
+    even = np.linspace(0, length[-1], points)
     return np.array([np.interp(even, length, cycle[name][order]) for name in names])
 
 
@@ -116,7 +121,7 @@ def spiking_manifold(ax: Any, cycles: CycleBranch, *names: str, color: str | Non
     label_axes(ax, cycles.model, names)
     color = color or COLORS["cycle"]
     if len(names) == 3:
-        rings = np.stack([_ring(cycle, names) for cycle in cycles.solutions], axis=1)
+        rings = np.stack([ring(cycle, names) for cycle in cycles.solutions], axis=1)
         ax.plot_surface(*rings, color=color, alpha=0.25, linewidth=0, rcount=80, ccount=RING_POINTS)
     elif names[0] == cycles.parameter:
         low, high = cycles.minimum(names[1]), cycles.maximum(names[1])
@@ -124,7 +129,7 @@ def spiking_manifold(ax: Any, cycles: CycleBranch, *names: str, color: str | Non
         branch(ax, cycles, names[1], color=color)
     else:
         for cycle in cycles.solutions:
-            ax.plot(*_ring(cycle, names), color=color, linewidth=0.5, alpha=0.6)
+            ax.plot(*ring(cycle, names), color=color, linewidth=0.5, alpha=0.6)
 
 
 def dissection(

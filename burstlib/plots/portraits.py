@@ -96,15 +96,18 @@ def equilibrium(ax: Axes, point: Equilibrium, *names: str, **style: Any) -> None
     """
     instance("point", point, Equilibrium)
     label_axes(ax, point.model, names)
-    kind = point.kind
+    ax.plot(*([point[name]] for name in names), **equilibrium_style(point.kind, **style))
+
+
+def equilibrium_style(kind: str, /, **style: Any) -> dict[str, Any]:
     marker, size = ("X", 8.5) if "saddle" in kind else ("D", 6) if "focus" in kind else ("o", 7)
     undecided = kind == "not hyperbolic"
     ink = styled(style, color="black")["color"]
-    mark = styled(
+    return styled(
         style,
         marker=marker,
         markersize=size,
-        markerfacecolor=ink if point.stable or undecided else "white",
+        markerfacecolor=ink if kind.startswith("stable") or undecided else "white",
         markerfacecoloralt="white",
         markeredgecolor=ink,
         fillstyle="left" if undecided else "full",
@@ -112,7 +115,6 @@ def equilibrium(ax: Axes, point: Equilibrium, *names: str, **style: Any) -> None
         label=kind,
         zorder=5,
     )
-    ax.plot(*([point[name]] for name in names), **mark)
 
 
 def _direction_field(ax: Axes, plane: PhasePlane) -> None:

@@ -28,8 +28,7 @@ def setup_of(page):
 
 
 def script_of(page):
-    (script,) = re.findall("<script>(.*?)</script>", page, re.S)
-    return script
+    return re.findall("<script[^>]*>(.*?)</script>", page, re.S)
 
 
 def test_every_compiled_function_has_a_javascript_counterpart():
@@ -49,7 +48,7 @@ def test_the_script_depends_on_no_name_or_label(page):
         )
         pulses = {text: bl.Pulse(k, 0, 1, 1)}
         written = page(model, sliders={k: (0, 3)}, pulses=pulses, labels={k: text}, alt=text)
-        assert written.count("<img") == written.count("</script>") == 1
+        assert written.count("<img") == 1 and written.count("</script>") == 2
         assert setup_of(written)["pulses"][0]["label"] == text
         return script_of(written)
 

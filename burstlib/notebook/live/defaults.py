@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from ..analyses.bursts import find_bursts
-from ..analyses.protocol import Pulse
-from ..analyses.run import Run
-from ..analyses.simulation import simulate
-from ..arguments import Array
-from ..equations.calculus import derivatives
-from ..equations.model import Model
-from ..solvers.evaluate import eigenvalue_sizes, evaluator
-from ..solvers.problem import SimulationError
+from ...analyses.bursts import find_bursts
+from ...analyses.protocol import Pulse
+from ...analyses.run import Run
+from ...analyses.simulation import simulate
+from ...arguments import Array
+from ...equations.calculus import derivatives
+from ...equations.model import Model
+from ...solvers.evaluate import eigenvalue_sizes, evaluator
+from ...solvers.problem import SimulationError
 
 BURSTS_SHOWN, CYCLES_SHOWN, TIME_CONSTANTS_SHOWN = 3, 12, 10
 ENOUGH_CYCLES, ENOUGH_POINTS, LONGER_PILOTS = 1500, 100_000, 8

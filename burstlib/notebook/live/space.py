@@ -1,0 +1,149 @@
+"""A state space that the reader turns, with a cell running through it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import arguments as check
+from ... import plots
+from ...analyses.cycle_branches import CycleBranch
+from ...analyses.cycles import Cycle
+from ...analyses.dissection import Dissection
+from ...analyses.equilibria import Equilibrium, EquilibriumBranch
+from ...analyses.manifolds import Manifold
+from ...analyses.run import Points
+from ...equations.model import Model, require_flow
+from ...plots.annotating import require_axes
+from ...plots.palette import COLORS
+from .cell import RunningCell, equations, running_cell
+from .options import axis, checked_alt, checked_names, label_still
+from .page import new_figure, publish, still_picture
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SECONDS_PER_WINDOW = 24  # slowly enough for the eye to follow one turn
+
+
+def live_space(
+    model: Model,
+    names: Sequence[str] | None = None,
+    *,
+    show: Any = (),
+    ax: Axes | None = None,
+    alt: str | None = None,
+    **options: Any,
+) -> None:
+    """Show a state space that turns and zooms, with the model running in it above its trace.
+
+    One moment is marked in both, and dragging along the trace moves it.
+
+    Args:
+        names: Three variables or expressions, the upright one last. By default a slow
+            variable, another variable and the voltage.
+        show: What lies in the space: a `Dissection`, or a list of branches, cycles, equilibria,
+            manifolds and runs.
+        ax: Or 3D axes on which you have drawn it, with their labels, limits and view. Their
+            figure becomes the still picture. What has `gid="still"` is shown only there.
+        options: Those of `live`, except `plane`. By default there are no sliders or pulses,
+            and a window takes 24 s.
+    """
+    from .scene import limits_of, shapes_in
+
+    require_flow(model)
+    names = checked_names(model, "names", _usual_names(model) if names is None else names, 3)
+    alt = checked_alt(alt, "An orbit in the space of {}, {} and {}.".format(*names))
+    things = list(results_in(show, "show"))
+    if ax is not None:
+        _check_axes(ax, things)
+    options = {"sliders": {}, "seconds_per_window": SECONDS_PER_WINDOW, **options}
+    cell = running_cell(model, names, **options)
+    space: Any = _drawn(cell, names, things) if ax is None else ax
+    for letter, name in zip("xyz", names, strict=True):
+        if name in (options.get("limits") or {}):
+            space.set(**{f"{letter}lim": options["limits"][name]})
+    drawn = space.get_xlabel(), space.get_ylabel(), space.get_zlabel()
+    texts = [
+        cell.labels.text(name) if name in cell.labels.given or not text else text
+        for name, text in zip(names, drawn, strict=True)
+    ]
+    setup = cell.setup | {
+        "alt": alt,
+        "plane": [axis(*pair) for pair in zip(texts, limits_of(space), strict=True)],
+        "shapes": shapes_in(space),
+        "view": {
+            "azimuth": float(space.azim),
+            "elevation": float(space.elev),
+            "aspect": (space.get_box_aspect() / max(space.get_box_aspect())).tolist(),
+        },
+    }
+    picture = still_picture(
+        space.figure, bbox_inches="tight", pad_inches=0.2 if ax is None else 0.1
+    )
+    publish("space", setup, equations(model, names), picture)
+
+
+def _usual_names(model: Model) -> list[str]:
+    others = dict.fromkeys(x for x in (*model.slow, *model.variables) if x != model.voltage)
+    if len(others) < 2:
+        raise ValueError(
+            "The model has fewer than three variables. Use live_plane, or give three names, "
+            "which may be expressions."
+        )
+    return [*list(others)[:2], model.voltage]
+
+
+def results_in(given: Any, argument: str) -> Iterator[Any]:
+    """The results in nested lists, with a dissection's branches in its place."""
+    if isinstance(given, Dissection):
+        yield from (*given.equilibria, *([given.cycles] if given.cycles else []))
+    elif isinstance(given, list | tuple):
+        for item in given:
+            yield from results_in(item, argument)
+    elif isinstance(given, EquilibriumBranch | CycleBranch | Cycle | Equilibrium | Points):
+        yield given
+    else:
+        raise ValueError(f"{argument} takes results such as branches, not {check.brief(given)}.")
+
+
+def _check_axes(ax: Any, things: list[Any]) -> None:
+    require_axes(ax)
+    if things:
+        raise ValueError("Give show or ax, not both. The functions of bl.plots draw on ax.")
+    if ax.name != "3d":
+        raise ValueError("ax must be 3D axes, as from fig.add_subplot(projection='3d').")
+    if {ax.get_xscale(), ax.get_yscale(), ax.get_zscale()} != {"linear"}:
+        raise ValueError("The axes must be linear. For a logarithm use a name such as 'log(x)'.")
+
+
+def _drawn(cell: RunningCell, names: list[str], things: list[Any]) -> Any:
+    from .scene import STILL_ONLY
+
+    ax: Any = new_figure(5.2).add_subplot(projection="3d")
+    for thing in things:
+        if isinstance(thing, CycleBranch):
+            plots.spiking_manifold(ax, thing, *names, color=COLORS["tonic"])
+        elif isinstance(thing, EquilibriumBranch):
+            plots.quiescent_manifold(ax, thing, *names)
+        elif isinstance(thing, Equilibrium):
+            plots.equilibrium(ax, thing, *names)
+        else:
+            role = "tonic" if isinstance(thing, Cycle) else "rest"
+            if isinstance(thing, Manifold):
+                role = "saddle" if thing.stable else "cycle"
+            path = [
+                np.broadcast_to(thing[name], np.shape(thing[thing.model.voltage])) for name in names
+            ]
+            dashed = isinstance(thing, Cycle) and not thing.stable
+            ax.plot(*path, "--" if dashed else "-", color=COLORS[role], linewidth=1.5)
+            plots.arrows(ax, reverse=isinstance(thing, Manifold) and thing.stable)
+    plots.phase(ax, cell.run, *names, arrows=3, color=COLORS["bursting"], gid=STILL_ONLY)
+    label_still(ax, cell.setup["plane"])
+    ax.grid(False)
+    ax.locator_params(nbins=4)
+    ax.view_init(20, -70)
+    ax.set_box_aspect((1.6, 1, 1), zoom=0.95)
+    return ax
