@@ -36,7 +36,7 @@ from .equations.model import Map, Model
 from .equations.parser import EquationError
 from .notebook.checks import Check, Claim
 from .notebook.closing_table import CheckError, check_table
-from .notebook.live import live, live_chart, live_cobweb, live_plane, live_space
+from .notebook.live import live, live_chart, live_cobweb, live_plane, live_sketch, live_space
 from .notebook.sliders import explore
 from .notebook.style import use_style
 from .plots import COLORS
@@ -110,6 +110,7 @@ __all__ = [
     "live_chart",
     "live_cobweb",
     "live_plane",
+    "live_sketch",
     "live_space",
     "models",
     "onto_map",

@@ -21,7 +21,7 @@ ARROWHEAD = np.array([(0.55, 0), (-0.45, 0.33), (-0.25, 0), (-0.45, -0.33)])
 LABEL_GAP = 3.0  # points
 
 
-def _pixels(ax: Any, points: Array) -> Array:
+def pixels_of(ax: Any, points: Array) -> Array:
     if ax.name == "3d":
         from mpl_toolkits.mplot3d import proj3d
 
@@ -34,7 +34,7 @@ def _visible_segments(line: Any) -> tuple[Array, Array]:
     ax = line.axes
     with np.errstate(all="ignore"):
         if ax.name == "3d":
-            pixels = _pixels(ax, np.column_stack(line.get_data_3d()))
+            pixels = pixels_of(ax, np.column_stack(line.get_data_3d()))
         else:  # the path as drawn: steps have corners, and axhline has coordinates of its own
             pixels = line.get_transform().transform(line.get_path().vertices)
         starts, moves = pixels[:-1], np.diff(pixels, axis=0)
@@ -58,7 +58,7 @@ def places_on(line: Any, shares: Array, near: Array) -> list[tuple[Array, Array]
     for distance in shares * reached[-1]:
         k = min(int(np.searchsorted(reached, distance)), len(reached) - 1)
         found.append((ends[k] - moves[k] * (reached[k] - distance) / lengths[k], k))
-    for target in _pixels(line.axes, near) if len(near) else ():
+    for target in pixels_of(line.axes, near) if len(near) else ():
         along = np.clip(np.sum((target - starts) * moves, axis=1) / lengths / lengths, 0, 1)
         feet = starts + along[:, None] * moves
         k = int(np.argmin(np.hypot(*(feet - target).T)))

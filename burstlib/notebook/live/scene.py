@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib import colors
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
-from matplotlib.text import Text
+from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Affine2D
 from mpl_toolkits.mplot3d import art3d
 
@@ -21,7 +21,7 @@ from ...plots.marks import SIDES, Arrowheads, CurveLabel
 
 Shape = dict[str, Any]
 STILL_ONLY = "still"  # the gid of an artist that the live figure leaves out
-PIXELS_PER_POINT = 1.25
+PIXELS_PER_POINT = 100 / 72
 DASHES = {"-": [], "--": [6, 4], ":": [2, 3], "-.": [9, 3, 2, 3]}
 HOLDS = {"left": 0, "top": 0, "right": 1, "bottom": 1, "baseline": 0.8}
 DIGITS, MOST_POINTS = 5, 200_000
@@ -41,7 +41,7 @@ def line_style(line: Line2D) -> Shape:
     return {
         "kind": "line",
         "color": _css(line.get_color(), line.get_alpha()),
-        "width": max(1, PIXELS_PER_POINT * line.get_linewidth()),
+        "width": max(1, round(0.9 * PIXELS_PER_POINT * line.get_linewidth(), 1)),
         "dashes": DASHES[str(line.get_linestyle())],
     }
 
@@ -114,13 +114,14 @@ def _surfaces(ax: Any, surface: Any, spans: Array) -> Iterator[Shape]:
         views.append([np.ma.filled(path.vertices[:-1], np.nan) for path in surface.get_paths()])
     ax.M = before
     faces = [np.column_stack([first, second[:, 0]]) for first, second in zip(*views, strict=True)]
+    faces = [face[np.isfinite(face).all(axis=1)] for face in faces]  # short ones are padded
     fills = np.resize(surface.get_facecolor(), (len(faces), 4))
     # Shading is for one view. Take it out of each hue, and leave the shading to the page.
     brightness = np.maximum(fills[:, :3].max(axis=1, keepdims=True), 1e-9)
     _, hues = np.unique((fills[:, :3] / brightness).round(2), axis=0, return_inverse=True)
     for hue in np.unique(hues):
         members = np.flatnonzero(hues.ravel() == hue)
-        own = [faces[k] for k in members if len(faces[k]) > 2 and np.isfinite(faces[k]).all()]
+        own = [faces[k] for k in members if len(faces[k]) > 2]
         if not own:
             continue
         points, numbers = np.unique(np.vstack(own), axis=0, return_inverse=True)
@@ -135,7 +136,21 @@ def _surfaces(ax: Any, surface: Any, spans: Array) -> Iterator[Shape]:
         }
 
 
+def view_of(ax: Any) -> dict[str, Any]:
+    aspect = ax.get_box_aspect() / max(ax.get_box_aspect())
+    return {"azimuth": float(ax.azim), "elevation": float(ax.elev), "aspect": aspect.tolist()}
+
+
+def turns_with(ax: Any) -> list[Any]:
+    """What lies in the space of the axes, from the back to the front. `text2D` does not."""
+    lines = sorted(ax.lines, key=lambda line: line.get_zorder())
+    texts = [x for x in ax.texts if isinstance(x, art3d.Text3D | CurveLabel | Annotation)]
+    return [*ax.collections, *ax.patches, *ax.images, *lines, *texts]
+
+
 def limits_of(ax: Any) -> Array:
+    if ax.name == "3d" and {ax.get_xscale(), ax.get_yscale(), ax.get_zscale()} != {"linear"}:
+        raise ValueError("The axes must be linear. For a logarithm use a name such as 'log(x)'.")
     return np.array([getattr(ax, f"get_{x}lim")() for x in ("xyz" if ax.name == "3d" else "xy")])
 
 
@@ -143,8 +158,7 @@ def shapes_in(ax: Any) -> list[Shape]:
     """The curves, marks, arrows, surfaces and texts of some axes, from the back to the front."""
     spans, shapes = np.diff(limits_of(ax)).ravel(), list[Shape]()
     heads = [artist for artist in ax.artists if isinstance(artist, Arrowheads)]
-    lines = sorted(ax.lines, key=lambda line: line.get_zorder())
-    for artist in (*ax.collections, *ax.patches, *ax.images, *lines, *ax.texts):
+    for artist in turns_with(ax):
         owner = artist.line if isinstance(artist, CurveLabel) else artist
         if STILL_ONLY in (artist.get_gid(), owner.get_gid()) or not artist.get_visible():
             continue

@@ -51,7 +51,7 @@ def live_space(
         options: Those of `live`, except `plane`. By default there are no sliders or pulses,
             and a window takes 24 s.
     """
-    from .scene import limits_of, shapes_in
+    from .scene import limits_of, shapes_in, view_of
 
     require_flow(model)
     names = checked_names(model, "names", _usual_names(model) if names is None else names, 3)
@@ -74,11 +74,7 @@ def live_space(
         "alt": alt,
         "plane": [axis(*pair) for pair in zip(texts, limits_of(space), strict=True)],
         "shapes": shapes_in(space),
-        "view": {
-            "azimuth": float(space.azim),
-            "elevation": float(space.elev),
-            "aspect": (space.get_box_aspect() / max(space.get_box_aspect())).tolist(),
-        },
+        "view": view_of(space),
     }
     picture = still_picture(
         space.figure, bbox_inches="tight", pad_inches=0.2 if ax is None else 0.1
@@ -115,8 +111,6 @@ def _check_axes(ax: Any, things: list[Any]) -> None:
         raise ValueError("Give show or ax, not both. The functions of bl.plots draw on ax.")
     if ax.name != "3d":
         raise ValueError("ax must be 3D axes, as from fig.add_subplot(projection='3d').")
-    if {ax.get_xscale(), ax.get_yscale(), ax.get_zscale()} != {"linear"}:
-        raise ValueError("The axes must be linear. For a logarithm use a name such as 'log(x)'.")
 
 
 def _drawn(cell: RunningCell, names: list[str], things: list[Any]) -> Any:

@@ -1,6 +1,7 @@
-"""The built book, served to a browser. Run `make book` first."""
+"""The built book, served to a browser. Run `make book` first, or set BOOK_SITE to another build."""
 
 import functools
+import os
 import re
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -9,7 +10,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-SITE = Path(__file__).parents[3] / "_build" / "html"
+SITE = Path(os.environ.get("BOOK_SITE") or Path(__file__).parents[3] / "_build" / "html")
 
 
 class QuietHandler(SimpleHTTPRequestHandler):

@@ -65,24 +65,30 @@ export class Camera extends Sheet {
       .map((row) => row.map((x, i) => x * this.home.aspect[i]));
   }
 
+  // The box fills the canvas, unless `home` gives it a place. It shrinks where a turn needs room.
   wipe(like) {
     super.wipe(like);
-    const fitting = (view) =>
-      Math.min(...[this.width, this.height].map((room, i) => {
-        const extent = this.directionsOf(view)[i].reduce((sum, x) => sum + Math.abs(x), 0);
-        return (room - 1.7 * MARGIN[i]) / extent;
-      }));
-    this.scale = Math.min(fitting(this.home), fitting(this.view));
+    const { home, width, height } = this;
+    const extents = (view) =>
+      this.directionsOf(view).slice(0, 2).map((row) => dot(row, row.map(Math.sign)));
+    const room = home.size
+      ? extents(home).map((extent) => extent * home.size * width)
+      : [width - 1.7 * MARGIN[0], height - 1.7 * MARGIN[1]];
+    const fitting = (view) => extents(view).map((extent, i) => room[i] / extent);
+    this.scale = Math.min(...fitting(home), ...fitting(this.view));
+    this.origin = home.middle?.map((share) => share * width) ??
+      [width / 2 + MARGIN[0] / 4, height / 2 - MARGIN[1] / 4];
     this.directions = this.directionsOf(this.view);
   }
 
   project(inside) {
     const [right, up, near] = this.directions.map((row) => this.scale * dot(row, inside));
-    return [
-      (this.width + 0.5 * MARGIN[0]) / 2 + right,
-      (this.height - 0.5 * MARGIN[1]) / 2 - up,
-      near,
-    ];
+    return [this.origin[0] + right, this.origin[1] - up, near];
+  }
+
+  // The point in the middle of the box.
+  get middle() {
+    return this.axes.map(({ limits: [a, b] }, i) => a + (b - a) * (0.5 + this.view.centre[i]));
   }
 
   place(point) {

@@ -6,10 +6,11 @@ import { chart } from "./chart.js";
 import { cobweb } from "./cobweb.js";
 import { plane } from "./plane.js";
 import { scope } from "./scope.js";
+import { sketch } from "./sketch.js";
 import { space } from "./space.js";
 import { add } from "./text.js";
 
 export function install(style) {
   add(document.head, "style", { textContent: style });
-  return { chart, cobweb, plane, scope, space };
+  return { chart, cobweb, plane, scope, sketch, space };
 }

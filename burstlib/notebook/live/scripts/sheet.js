@@ -138,7 +138,8 @@ export class Sheet {
   }
 
   text({ point, lines, hold, shift = [0, 0], ...style }) {
-    const [x, y] = this.place(point), size = Math.min(style.size, this.width < 480 ? 12 : 15);
+    const [x, y] = this.place(point),
+      size = style.size * (this.typeScale ?? (this.width < 480 ? 0.75 : 0.9));
     lines.forEach((pieces, k) => {
       const down = 1.15 * size * (k + 0.5 - hold[1] * lines.length);
       const at = [x + shift[0], y + shift[1] + down];

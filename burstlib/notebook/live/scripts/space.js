@@ -5,13 +5,11 @@ import { Camera } from "./camera.js";
 import { grasp } from "./gestures.js";
 import { Panel } from "./panel.js";
 import { Player } from "./player.js";
+import { least, steer } from "./steering.js";
 
-const DEGREES_PER_PIXEL = 0.4, DEGREES_PER_KEY = 5, PIXELS_PER_KEY = 15, ZOOM_STEP = 1.6;
 const TAIL = 1 / 60, NUDGE = 1 / 300; // of the window
 const HINT =
   "Drag the box to turn it. Drag along the trace to stop at a moment, and zoom in on it.";
-
-const least = (items, cost) => items.reduce((best, x) => (cost(x) < cost(best) ? x : best));
 
 export function space(box, model) {
   const panel = new Panel(box, "Live state space"), { setup } = panel;
@@ -57,27 +55,8 @@ export function space(box, model) {
     },
   });
 
-  const then = (action) => (...given) => (action(...given), panel.wake());
-  const zoomIn = then(() => camera.magnify(ZOOM_STEP, moment().at, true));
-  const zoomOut = then(() => camera.magnify(1 / ZOOM_STEP, moment().at, true));
-  const goHome = then(() => camera.goHome());
-  grasp(camera.canvas, "State space. Arrow keys turn it, and with Shift move it. + and − zoom.", {
-    drag: then((_, move, shift) =>
-      shift ? camera.shift(...move) : camera.turn(...move.map((x) => x * DEGREES_PER_PIXEL))
-    ),
-    nudge: then((right, up, shift) => {
-      if (shift) camera.shift(right * PIXELS_PER_KEY, -up * PIXELS_PER_KEY);
-      else camera.turn(right * DEGREES_PER_KEY, -up * DEGREES_PER_KEY);
-    }),
-    zoom: then((factor, [x, y]) => {
-      const curves = shapes.filter(({ kind }) => kind !== "surface").flatMap(({ points }) =>
-        points
-      );
-      const points = [...path().map(({ at }) => at), ...curves].map((at) => [at, camera.place(at)]);
-      camera.magnify(factor, least(points, ([, [u, v]]) => Math.hypot(u - x, v - y))[0], false);
-    }),
-    keys: { "+": zoomIn, "=": zoomIn, "-": zoomOut, Home: goHome },
-  });
+  const curves = shapes.filter(({ kind }) => kind !== "surface").flatMap(({ points }) => points);
+  steer(panel, [camera], () => [...path().map(({ at }) => at), ...curves], () => moment().at);
 
   function choose(point) {
     player.play(false);
@@ -95,8 +74,5 @@ export function space(box, model) {
       choose(right > 0 ? path().find(({ t }) => t >= time) : path().findLast(({ t }) => t <= time));
     },
   });
-  panel.button("Zoom in", zoomIn);
-  panel.button("Zoom out", zoomOut);
-  panel.button("First view", goHome);
   player.start(HINT, { camera, trace: player.trace, moment, path });
 }
