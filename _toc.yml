@@ -76,6 +76,7 @@ parts:
       - file: book/manual/notebooks
       - file: book/manual/references
       - file: book/manual/live
+      - file: book/manual/live_figures
       - file: book/manual/speed
       - file: book/manual/publishing
       - file: book/manual/api

@@ -76,7 +76,7 @@ def faults_of_the_opening(cells):
     rules = {
         "it is folded": code[0] not in visible,
         "it sets the style": "bl.use_style()" in code[0].source,
-        "it draws": re.search(r"plt\.(subplot|figure)|bl\.(live|explore)\(", code[0].source),
+        "it draws": re.search(r"plt\.(subplot|figure)|bl\.(live\w*|explore)\(", code[0].source),
         "the first visible code has the imports": "import burstlib as bl" in visible[0].source,
     }
     return [rule for rule, kept in rules.items() if not kept]

@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted(ROOT.glob("chapters/*/*.ipynb"))
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("book/manual/*.md"))]
 EXAMPLE = re.compile(r"```python\n(.*?)```", re.S)
+LIVE = re.compile(r"bl\.live(_\w+)?\(")
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -34,11 +35,19 @@ def test_figures_have_alt_text_and_captions_and_exercises_have_solutions(path):
     for cell, following in itertools.pairwise(cells(path)):
         slider = "bl.explore(" in cell.source
         if cell.cell_type == "code" and (slider or "plt.subplot" in cell.source):
-            assert slider or cell.metadata["mystnb"]["image"]["alt"]
+            assert slider or LIVE.search(cell.source) or cell.metadata["mystnb"]["image"]["alt"]
             is_solution = "solution" in cell.metadata.get("tags", [])
             assert is_solution or following.source.startswith("**Figure"), cell.source
         if "**Exercise" in cell.source:
             assert "solution" in following.metadata["tags"]
+
+
+@every_notebook
+def test_three_dimensions_turn_and_each_live_figure_says_what_to_try(path):
+    for cell, following in itertools.pairwise(cells(path)):
+        if cell.cell_type == "code" and ('"3d"' in cell.source or LIVE.search(cell.source)):
+            assert LIVE.search(cell.source) and "alt=" in cell.source, cell.source
+            assert re.match(r"(\*\*Figure.*\n\n)?\*\*Try it\.\*\*", following.source), cell.source
 
 
 @pytest.mark.parametrize(

@@ -41,3 +41,33 @@ def new_page(browser):
     yield open_page
     for page in pages:
         page.close()
+
+
+@pytest.fixture
+def open_html(new_page, tmp_path):
+    """Opens a page with this body. It must raise no error, and ask for no other file."""
+    pages = []
+
+    def open_body(body, before="", **context):
+        path = tmp_path / f"{len(pages)}.html"
+        head = '<!doctype html><meta charset="utf-8">'
+        head += '<meta name="viewport" content="width=device-width">'
+        path.write_text(head + body, encoding="utf-8")
+        pages.append(page := new_page(**context))
+        page.on(
+            "request",
+            lambda request: request.url == path.as_uri() or page.errors.append(request.url),
+        )
+        page.add_init_script(before)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_body
+    assert [error for page in pages for error in page.errors] == []
+
+
+@pytest.fixture
+def paused(open_html):
+    """Opens a body for a reader who wants no motion, so that nothing depends on the clock."""
+    desktop = {"viewport": {"width": 760, "height": 900}, "reduced_motion": "reduce"}
+    return lambda body, **context: open_html(body, **desktop | context)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from driving import Cobweb, Plane, Sketch, Space
 from playwright.sync_api import expect
 
 NOTEBOOK = Path(__file__).parents[2] / "chapters/0_primer/1_spikes_and_bursts.ipynb"
@@ -37,8 +38,8 @@ def lab(new_page, tmp_path):
     environment = os.environ | folders | {"JUPYTER_TOKEN": token, "BOOK_STATIC": ""}
     command = [sys.executable, "-m", "jupyterlab", *OPTIONS, f"--port={port}", "--port-retries=0"]
 
-    def run(name):
-        page = new_page(viewport={"width": 1300, "height": 1000})
+    def run(name, **options):
+        page = new_page(viewport={"width": 1300, "height": 1000}, **options)
         page.set_default_timeout(PATIENCE)
         page.goto(f"http://127.0.0.1:{port}/lab/tree/{name}?token={token}")
         kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
@@ -91,6 +92,34 @@ bl.explore(lambda **_: plt.figure(), alt="Nothing", labels=labels, tau_m=[-1e-6]
     expect(page.locator(".widget-readout").first).to_have_text("−10⁻⁶")
     letter, subscript = (part.bounding_box() for part in labels.first.locator("i").all())
     assert subscript["height"] < letter["height"] and subscript["y"] > letter["y"]
+
+
+def test_live_figures_work_and_keep_their_keys(lab, tmp_path):
+    sources = [
+        "import burstlib as bl, matplotlib.pyplot as plt",
+        """bl.live_cobweb(bl.Map("x' = x/2", initial={"x": 0.5}), {"x": (0, 1)})""",
+        """spiral = bl.Model("x' = -y - x\\ny' = x - y", initial={"x": 1, "y": 0})
+bl.live_plane(spiral, {"x": (-1, 1), "y": (-1, 1)}, starts=[(0.5, 0)])""",
+        "bl.live_space(spiral, ['x', 'y', 'x*y'], window=5)",
+        """fig, ax = plt.subplots(subplot_kw={"projection": "3d"})
+ax.plot([0, 1], [0, 1], [0, 1])
+bl.live_sketch(fig)""",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    notebook.metadata.kernelspec = nbformat.read(NOTEBOOK, 4).metadata.kernelspec
+    nbformat.write(notebook, tmp_path / "live.ipynb")
+    page = lab("live.ipynb", reduced_motion="reduce")
+    expect(page.locator(".live-running")).to_have_count(4, timeout=PATIENCE)
+
+    assert Cobweb(page).start_at(0.3, 0.8)[:2] == pytest.approx([0.8, 0.4], abs=0.01)
+    plane = Plane(page)
+    plane.keys("Phase plane", "Enter", "ArrowUp", "ArrowUp")
+    starts = plane.read("live.result().orbits.map(({ start }) => start).flat()")
+    assert starts == pytest.approx([0.5, 0, 0.5, 0.04])
+    for figure, camera in [(Space(page), "camera"), (Sketch(page), "cameras[0]")]:
+        figure.turn(50, 0)
+        assert figure.read(f"live.{camera}.home.azimuth - live.{camera}.view.azimuth") > 10
+    assert page.locator(".jp-OutputArea img").count() == 5, "four still pictures, one backdrop"
 
 
 def test_the_primers_theorems_and_numbered_equations_are_typeset(lab, tmp_path):

@@ -1,9 +1,19 @@
 """Live figures on a page, worked as a reader works them: by the mouse, the keys and the sliders."""
 
 import json
+from unittest import mock
 
 import numpy as np
 from playwright.sync_api import expect
+
+HOSTILE = "</script><img src=x onerror='window.hacked=1'>\"$\\oops{$ ${window.hacked=1} <!--"
+
+
+def output_of(function, *arguments, **options):
+    """The HTML that a call shows."""
+    with mock.patch("IPython.display.display") as display:
+        function(*arguments, **options)
+    return display.call_args.args[0]["text/html"]
 
 
 class Figure:

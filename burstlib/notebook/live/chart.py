@@ -15,7 +15,7 @@ from ...equations.model import Model, require_flow
 from ...plots.annotating import require_axes
 from ...plots.palette import COLORS
 from .cell import checked_plane, equations, running_cell
-from .options import checked_alt, label_still
+from .options import check_options, checked_alt, label_still
 from .page import new_figure, publish, still_picture
 
 if TYPE_CHECKING:
@@ -49,10 +49,7 @@ def live_chart(
     check.instance("start", start := {} if start is None else start, Mapping)
     for name in start:
         check.index_of(name, over, "parameter in start")
-    if "sliders" in options:
-        raise ValueError(
-            "A chart takes no sliders: it holds only for its other parameters' values."
-        )
+    check_options(options)
     wanted = model.with_params(**start).params
     first = {name: int(np.abs(values - wanted[name]).argmin()) for name, values in over.items()}
     model = model.with_params(**{name: over[name][k] for name, k in first.items()})

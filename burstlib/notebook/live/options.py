@@ -14,6 +14,18 @@ from ...equations.model import Model
 
 Ranges = Mapping[str, tuple[float, float]]
 FEWEST_SLIDER_STEPS = 100
+CELL_OPTIONS = (
+    "pulses",
+    "timed",
+    "window",
+    "speed",
+    "limits",
+    "labels",
+    "gap",
+    "seed",
+    "dt",
+    "hysteresis",
+)
 
 
 def _mapping(name: str, given: Any) -> Mapping[Any, Any]:
@@ -51,6 +63,12 @@ def checked_pulses(model: Model, given: Mapping[str, Pulse] | None) -> Mapping[s
         check.instance(f"pulses[{check.brief(text)}]", pulse, Pulse)
         check.index_of(pulse.parameter, model.params, "parameter")
     return pulses
+
+
+def check_options(options: Mapping[str, Any], *further: str) -> None:
+    """The keywords that a figure passes on to its running cell."""
+    for name in options:
+        check.index_of(name, [*CELL_OPTIONS, *further], "option")
 
 
 def checked_alt(alt: str | None, default: str) -> str:

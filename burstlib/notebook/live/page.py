@@ -60,7 +60,8 @@ def still_picture(figure: Figure, **options: Any) -> str:
     from matplotlib import pyplot, rc_context
 
     picture = io.BytesIO()
-    with rc_context({"savefig.bbox": "standard"}):
+    # Saving would crop the picture, or give a layout to a figure that has none, if these said so.
+    with rc_context({"savefig.bbox": "standard", "figure.constrained_layout.use": False}):
         figure.savefig(picture, format="png", dpi=max(figure.dpi, LEAST_DPI), **options)
     pyplot.close(figure)
     return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()

@@ -23,7 +23,7 @@ def live_sketch(figure: Figure, *, alt: str | None = None) -> None:
     """
     from matplotlib.figure import Figure
 
-    from .scene import limits_of, shapes_in, turns_with, view_of
+    from .scene import limits_of, shapes_in, view_of
 
     check.instance("figure", figure, Figure)
     alt = checked_alt(alt, "A drawing in three dimensions.")
@@ -40,24 +40,42 @@ def live_sketch(figure: Figure, *, alt: str | None = None) -> None:
             ],
             "shapes": shapes_in(ax),
             "view": view_of(ax) | _place(ax, figure),
-            "framed": getattr(ax, "_axis3don", True),  # Matplotlib has no getter for set_axis_off
+            "framed": _is_framed(ax),
         }
         for ax in spaces
     ]
     picture = still_picture(figure)
-    for ax in spaces:
-        ax.set_axis_off()
-        for artist in turns_with(ax):
-            artist.set_visible(False)
     width, height = figure.get_size_inches()
     setup = {
         "alt": alt,
         "spaces": found,
-        "behind": still_picture(figure),
+        "behind": _picture_without(spaces, figure),
         "shape": width / height,
         "width": PIXELS_PER_INCH * width,
     }
     publish("sketch", setup, "null", picture)
+
+
+def _is_framed(ax: Any) -> bool:
+    return bool(getattr(ax, "_axis3don", True))  # Matplotlib has no getter for set_axis_off
+
+
+def _picture_without(spaces: list[Any], figure: Figure) -> str:
+    from .scene import turns_with
+
+    framed = list(filter(_is_framed, spaces))
+    shown = [artist for ax in spaces for artist in turns_with(ax) if artist.get_visible()]
+    try:
+        for ax in framed:
+            ax.set_axis_off()
+        for artist in shown:
+            artist.set_visible(False)
+        return still_picture(figure)
+    finally:
+        for ax in framed:
+            ax.set_axis_on()
+        for artist in shown:
+            artist.set_visible(True)
 
 
 def _place(ax: Any, figure: Figure) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from ...equations.model import Model, require_flow
 from ...plots.annotating import require_axes
 from ...plots.palette import COLORS
 from .cell import RunningCell, equations, running_cell
-from .options import axis, checked_alt, checked_names, label_still
+from .options import axis, check_options, checked_alt, checked_names, label_still
 from .page import new_figure, publish, still_picture
 
 if TYPE_CHECKING:
@@ -54,6 +54,7 @@ def live_space(
     from .scene import limits_of, shapes_in, view_of
 
     require_flow(model)
+    check_options(options, "sliders")
     names = checked_names(model, "names", _usual_names(model) if names is None else names, 3)
     alt = checked_alt(alt, "An orbit in the space of {}, {} and {}.".format(*names))
     things = list(results_in(show, "show"))

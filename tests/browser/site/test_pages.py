@@ -44,6 +44,9 @@ CUT_OFF = """() => [...document.querySelectorAll("article :is(div, pre, mjx-cont
 OUT_OF_SIGHT = """() => [...document.querySelectorAll("mjx-labels mjx-mtd, td.verdict")]
     .filter(x => !x.checkVisibility() || x.getBoundingClientRect().right > innerWidth)
     .map(x => x.id || x.parentElement.textContent)"""
+DRAWN = """x => new Set(
+    new Uint32Array(x.getContext("2d").getImageData(0, 0, x.width, x.height).data.buffer)
+).size > 20"""
 COUNT_FOLDED_WHEN_PRINTING = """addEventListener("beforeprint", () => {
     window.folded = document.querySelectorAll("details.solution:not([open])").length;
 })"""
@@ -85,6 +88,21 @@ def test_a_chapter_opens_with_a_picture_and_every_slider_changes_its_own(visit, 
                 pictures.append(figure.locator("img:visible").get_attribute("src"))
             assert len(set(pictures)) == len(pictures) > 1
             slider.fill(start)
+    assert page.errors == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_every_live_figure_draws_and_their_script_is_loaded_once(visit, name):
+    text = (SITE / f"{name}.html").read_text("utf-8")
+    count = text.count('class="burstlib-live ')
+    assert text.count("_static/live-") == min(count, 1) and "data-burstlib-runtime" not in text
+    if not count:
+        return
+    page = visit(f"{name}.html", PHONE)
+    assert page.locator(".live-running").count() == count
+    for canvas in page.locator(".live-screens > canvas").all():
+        canvas.scroll_into_view_if_needed()
+        page.wait_for_function(DRAWN, arg=canvas.element_handle())
     assert page.errors == []
 
 

@@ -1,7 +1,7 @@
 // The graph of a one-dimensional map, ever finer where it is steep, and what an orbit settles on.
 
-// These four are shares of the interval.
-const STEEP = 1 / 40, BENT = 1 / 1500, NARROWEST = 1e-8, SAME_POINT = 1e-6;
+// These five are shares of the interval.
+const STEEP = 1 / 40, BENT = 1 / 1500, NARROWEST = 1e-8, SAME_POINT = 1e-6, ROUNDING = 1e-10;
 const MOST_POINTS = 6000, LONGEST_PERIOD = 64;
 
 export class Graph {
@@ -94,15 +94,21 @@ export class Graph {
     return { solid, jumps };
   }
 
-  // The period with which an orbit ends, or 0. A swing that is still dying away is no period.
+  // The period with which an orbit ends, or 0. Neither a slow drift nor a dying swing has one.
   period(orbit) {
-    const repeats = (n, within) =>
-      orbit.slice(-n).every((x, k) => Math.abs(x - orbit.at(k - 2 * n)) < within * this.span);
-    for (let n = 1; n <= Math.min(LONGEST_PERIOD, orbit.length / 2); n++) {
-      if (!repeats(n, SAME_POINT)) continue;
-      const dying = [...Array(n).keys()].some((m) =>
-        m && n % m === 0 && repeats(m, 1000 * SAME_POINT)
+    // The greatest change over n steps, in the last n steps or so many periods before them.
+    const change = (n, ago = 0) =>
+      Math.max(
+        ...orbit.slice(-n).map((_, k) => {
+          const place = orbit.length - 1 - k - ago * n;
+          return Math.abs(orbit[place] - orbit[place - n]) / this.span;
+        }),
       );
+    for (let n = 1; n <= Math.min(LONGEST_PERIOD, orbit.length / 3); n++) {
+      // If the changes go on shrinking in this ratio, their sum must be small too.
+      const last = change(n), remaining = SAME_POINT * (1 - last / change(n, 1));
+      if (!(last < ROUNDING || last < remaining)) continue;
+      const dying = [...Array(n).keys()].some((m) => n % m === 0 && change(m) < 1000 * SAME_POINT);
       return dying ? 0 : n;
     }
     return 0;

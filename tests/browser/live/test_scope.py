@@ -1,5 +1,6 @@
 """The live cell in Chromium: each use in the book against burstlib, and then the instrument."""
 
+import functools
 import re
 import runpy
 from pathlib import Path
@@ -9,13 +10,14 @@ import nbformat
 import numpy as np
 import pytest
 import sympy
+from driving import HOSTILE, output_of
 from playwright.sync_api import expect
 
 import burstlib as bl
 from burstlib.equations import javascript, parser
 from burstlib.solvers.evaluate import evaluator
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 # Frames come only when a test asks for them, so nothing depends on the machine's speed.
 FAKE_CLOCK = """
 let now = 0;
@@ -29,13 +31,7 @@ window.runFrames = (count) => {
   }
 };
 """
-HOSTILE = "</script><img src=x onerror='window.hacked=1'>\"$\\oops{$ ${window.hacked=1} <!--"
-
-
-def html_of(model, **options):
-    with mock.patch("IPython.display.display") as display:
-        bl.live(model, **options)
-    return display.call_args.args[0]["text/html"]
+html_of = functools.partial(output_of, bl.live)
 
 
 def use_in(place, folder):
@@ -136,25 +132,8 @@ class Scope:
 
 
 @pytest.fixture
-def load(new_page, tmp_path):
-    pages = []
-
-    def load_html(body, **context):
-        path = tmp_path / f"{len(pages)}.html"
-        head = '<!doctype html><meta charset="utf-8">'
-        head += '<meta name="viewport" content="width=device-width">'
-        path.write_text(head + body, encoding="utf-8")
-        pages.append(page := new_page(**context))
-        page.on(
-            "request",
-            lambda request: request.url == path.as_uri() or page.errors.append(request.url),
-        )
-        page.add_init_script(FAKE_CLOCK)
-        page.goto(path.as_uri())
-        return page
-
-    yield load_html
-    assert [error for page in pages for error in page.errors] == []
+def load(open_html):
+    return functools.partial(open_html, before=FAKE_CLOCK)
 
 
 @pytest.fixture
