@@ -71,7 +71,8 @@ def portrait(
     if field:
         _direction_field(ax, plane)
     named: dict[str, list[Line2D]] = {}
-    for name, style in zip(names if nullclines else (), NULLCLINE_STYLES, strict=False):
+    voltage_first = sorted(names, key=lambda name: name != plane.model.voltage)
+    for name, style in zip(voltage_first if nullclines else (), NULLCLINE_STYLES, strict=False):
         text = f"${latex_name(name)}$-nullcline"
         named[text] = [
             ax.plot(*piece.T, linewidth=1.2, label=text, zorder=1.8, **style)[0]

@@ -43,6 +43,14 @@ def test_curves_keep_their_gaps_arrows_dashes_and_labels(ax):
     assert plt.get_fignums() == [], "or a notebook would show the figure twice"
 
 
+def test_a_dense_curve_is_thinned_and_keeps_its_shape(ax):
+    angle = np.linspace(0, 2 * np.pi, 50_000)
+    ax.plot(np.cos(angle), np.sin(angle), angle == angle[1001])
+    x, y, z = np.transpose(shapes_of(ax)[0]["points"])
+    assert len(x) < 1500 and z.max() == 1
+    assert np.hypot(x[1:] + x[:-1], y[1:] + y[:-1]) == pytest.approx(2, abs=2e-4)
+
+
 def test_faces_keep_their_corners_in_space_and_their_colours(ax):
     faces = {
         "#ff0000ff": [(0, 0, 3), (1, 0, 2), (0, 1, 1)],
@@ -72,7 +80,7 @@ def test_what_cannot_turn_is_refused_with_a_remedy_that_works(ax):
         shapes_of(ax)
     dots.set_gid("still")
     assert shapes_of(ax) == []
-    ax.plot(*np.zeros((3, 300_000)))
+    ax.plot(*np.random.default_rng(0).random((3, 300_000)))
     with pytest.raises(ValueError, match="300,000 points"):
         shapes_of(ax)
 

@@ -64,7 +64,9 @@ def live_plane(
     texts = Labels(model, labels, ["t", *names])
     duration = crossing_time(plane) if duration is None else float(duration)
     corners = np.array([plane.window[name] for name in model.variables]).T
-    styles, key = _styles(names, any(isinstance(branch, CycleBranch) for branch in branches))
+    styles, key = _styles(
+        names, model.voltage, any(isinstance(branch, CycleBranch) for branch in branches)
+    )
     setup: dict[str, Any] = solver_setup(model, corners) | {
         "alt": checked_alt(alt, "The phase plane of {} and {}.".format(*names)),
         "window": duration,
@@ -89,7 +91,7 @@ def live_plane(
         key += marks
         for branch in branches:
             for cycle in _cycles_at(branch, model.params[parameter]):
-                plots.phase(panels[1], cycle, *names, color=COLORS["tonic"], zorder=1.9)
+                plots.phase(panels[1], cycle, *names, color=COLORS["tonic"], zorder=2.5)
         label_still(panels[1], setup["plane"])
     publish("plane", setup, equations(model), still_picture(figure))
 
@@ -121,7 +123,9 @@ def _checked_branches(model: Model, diagram: Any) -> Branches:
     return branches
 
 
-def _styles(names: list[str], has_cycles: bool) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+def _styles(
+    names: list[str], voltage: str, has_cycles: bool
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """How plane.js draws each part, and the entries of its legend."""
     from matplotlib.lines import Line2D
 
@@ -142,6 +146,8 @@ def _styles(names: list[str], has_cycles: bool) -> tuple[dict[str, Any], list[di
         },
     }
     styles["nullclines"][1]["dashes"] = [9, 3, 2, 3]
+    if names[0] != voltage:  # its nullcline keeps its style on either axis
+        styles["nullclines"].reverse()
     named = [
         (f"${latex_name(x)}$-nullcline", y)
         for x, y in zip(names, styles["nullclines"], strict=True)

@@ -25,6 +25,7 @@ PIXELS_PER_POINT = 100 / 72
 DASHES = {"-": [], "--": [6, 4], ":": [2, 3], "-.": [9, 3, 2, 3]}
 HOLDS = {"left": 0, "top": 0, "right": 1, "bottom": 1, "baseline": 0.8}
 DIGITS, MOST_POINTS = 5, 200_000
+LEAST_BEND, LONGEST_SEGMENT = 2e-5, 0.01  # as shares of the axes
 
 
 def rounded(points: Array, spans: Array) -> list[list[float]]:
@@ -66,9 +67,24 @@ def _points(line: Any) -> Array:
     return np.column_stack([np.ma.filled(np.ma.asarray(x, float), np.nan) for x in columns])
 
 
+def _path(line: Line2D, spans: Array) -> Array:
+    """A line's points, less those at which it hardly bends."""
+    points = _points(line)
+    while True:
+        shares = points / spans
+        first, second = shares[1:-1:2] - shares[:-2:2], shares[2::2] - shares[1:-1:2]
+        before, after = (np.linalg.norm(move, axis=1, keepdims=True) for move in (first, second))
+        length = (before + after).ravel()
+        aside = np.linalg.norm(first * after - second * before, axis=1)
+        needless = (aside <= LEAST_BEND * length) & (length < LONGEST_SEGMENT)
+        if needless.sum() <= len(points) // 20:
+            return points
+        points = np.delete(points, 2 * np.flatnonzero(needless) + 1, axis=0)
+
+
 def _segments_at(mark: Arrowheads | CurveLabel, spans: Array) -> Array:
     """The segments of its line on which a mark stands, each by the number of its last point."""
-    points = _points(mark.line) / spans
+    points = _path(mark.line, spans) / spans
     lengths = np.cumsum(np.nan_to_num(np.linalg.norm(np.diff(points, axis=0), axis=1)))
     along = np.searchsorted(lengths, mark.shares * lengths[-1])
     middles = np.nan_to_num((points[1:] + points[:-1]) / 2, nan=np.inf)
@@ -77,7 +93,7 @@ def _segments_at(mark: Arrowheads | CurveLabel, spans: Array) -> Array:
 
 
 def _lines(line: Line2D, spans: Array, heads: list[Arrowheads]) -> Iterator[Shape]:
-    points = _points(line)
+    points = _path(line, spans)
     known = np.isfinite(points).all(axis=1)
     if line.get_linestyle() != "None" and len(points) > 1:
         arrows = [(head.sign, int(k)) for head in heads for k in _segments_at(head, spans)]
@@ -86,7 +102,8 @@ def _lines(line: Line2D, spans: Array, heads: list[Arrowheads]) -> Iterator[Shap
             own = [sign * (k - start) for sign, k in arrows if start < k < end]
             yield line_style(line) | {"points": rounded(points[start:end], spans), "arrows": own}
     if MarkerStyle(line.get_marker()):
-        yield mark_style(line) | {"points": rounded(points[known], spans)}
+        spots = _points(line)
+        yield mark_style(line) | {"points": rounded(spots[np.isfinite(spots).all(axis=1)], spans)}
 
 
 def _text(text: Text, point: Array, spans: Array, side: tuple[int, int] | None = None) -> Shape:
@@ -169,7 +186,7 @@ def shapes_in(ax: Any) -> list[Shape]:
         elif isinstance(artist, art3d.Text3D):
             shapes.append(_text(artist, np.array(artist.get_position_3d()), spans))
         elif isinstance(artist, CurveLabel):
-            point = _points(owner)[_segments_at(artist, spans)[0]]
+            point = _path(owner, spans)[_segments_at(artist, spans)[0]]
             shapes.append(_text(artist, point, spans, SIDES[artist.side]))
         else:
             raise ValueError(

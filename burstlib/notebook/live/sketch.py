@@ -23,13 +23,16 @@ def live_sketch(figure: Figure, *, alt: str | None = None) -> None:
     """
     from matplotlib.figure import Figure
 
-    from .scene import limits_of, shapes_in, view_of
+    from .scene import limits_of, shapes_in, turns_with, view_of
 
     check.instance("figure", figure, Figure)
     alt = checked_alt(alt, "A drawing in three dimensions.")
     spaces: list[Any] = [ax for ax in figure.axes if ax.name == "3d"]
     if not spaces:
         raise ValueError("The figure has no 3D axes, as from fig.add_subplot(projection='3d').")
+    for ax in spaces:  # Matplotlib would cut the still picture to a square, and the page does not
+        for artist in turns_with(ax):
+            artist.set_clip_on(False)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # both pictures and the live panels must have one layout
     found = [

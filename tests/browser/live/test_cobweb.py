@@ -56,6 +56,11 @@ def test_a_jump_over_the_diagonal_is_no_fixed_point_and_a_corner_has_no_slope(sh
     assert [point["stable"] for point in web.fixed_points] == [False] and "corner" in web.detail
 
 
+def test_two_fixed_points_about_to_collide_are_both_found(show):
+    web = show(of("x + abs(x - 0.6011) - 0.0002"), UNIT)
+    assert [point["x"] for point in web.fixed_points] == pytest.approx([0.6009, 0.6013])
+
+
 def test_an_orbit_that_ends_says_why(show):
     web = show(of("a*x^2", a=1), UNIT, sliders={"a": (0, 9)})
     web.slide(9)

@@ -11,8 +11,9 @@ import { Work } from "./work.js";
 const NUDGE = 0.005, MOST_LISTED = 5;
 const STEEPEST = 200; // a difference no longer measures a slope beyond this
 
-function slopeText({ slope, corner }) {
-  return Math.abs(slope) > STEEPEST ? "steep" : corner ? "a corner" : written(slope, 3);
+function slopeText({ slope, corner }, smooth) {
+  if (Math.abs(slope) > STEEPEST) return "steep";
+  return corner ? (smooth ? "at a sharp bend" : "a corner") : written(slope, 3);
 }
 
 const staircase = (orbit) => orbit.flatMap((x, n) => (n ? [[orbit[n - 1], x], [x, x]] : [[x, x]]));
@@ -85,7 +86,7 @@ export function cobweb(box, model) {
     const facts = [`start ${written(orbit[0], 4)}`], fixed = graph.fixedPoints ?? [];
     if (fixed.length > MOST_LISTED) facts.push(`${fixed.length} fixed points`);
     else if (fixed.length) {
-      const slopes = fixed.map(slopeText).join(", ");
+      const slopes = fixed.map((point) => slopeText(point, setup.section)).join(", ");
       facts.push(`slope at the fixed point${fixed.length > 1 ? "s" : ""}: ${slopes}`);
     }
     panel.report([headline, facts.join(" · ")], styles.late.color);

@@ -32,6 +32,9 @@ export class Graph {
     const [[x0, y0], [x1, y1], [x2, y2]] = this.points.slice(k - 1, k + 2);
     const aside = Math.abs((x1 - x0) * (y2 - y0) - (y1 - y0) * (x2 - x0)) /
       Math.hypot(x2 - x0, y2 - y0);
+    // Beside a point that comes nearest to the diagonal, the graph may cross it and come back.
+    const [before, here, after] = [y0 - x0, y1 - x1, y2 - x2].map((gap) => gap / (y1 - x1));
+    if (Math.min(before, after) >= here && Math.max(before, after) > 2 * here) return true;
     return aside > BENT * this.span && Math.abs(y1 - this.low) < 2 * this.span;
   }
 

@@ -45,10 +45,10 @@ function drawPortrait(screen, portrait, orbits, styles) {
   portrait.nullclines.forEach((pieces, axis) => {
     for (const points of pieces) screen.line({ ...styles.nullclines[axis], points });
   });
-  for (const { points, stable } of portrait.cycles) flowing(styles.cycles[+stable], points, [80]);
   for (const { points, stable } of portrait.separatrices) {
     flowing(styles.separatrices[+stable], points, [35, 220], stable ? -1 : 1);
   }
+  for (const { points, stable } of portrait.cycles) flowing(styles.cycles[+stable], points, [80]);
   for (const orbit of orbits) {
     const style = styles.orbits[+(orbit === orbits.at(-1))];
     orbit.pieces.forEach((points, k) => {

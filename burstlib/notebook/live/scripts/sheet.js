@@ -71,7 +71,7 @@ export class Sheet {
     if (edge) pen.stroke();
   }
 
-  arrowhead([x, y], [dx, dy], color, size = 10) {
+  arrowhead([x, y], [dx, dy], color, size) {
     const [c, s] = [dx, dy].map((part) => (size * part) / Math.hypot(dx, dy));
     this.fill(ARROWHEAD.map(([u, v]) => [x + c * u - s * v, y + s * u + c * v]), color);
   }
@@ -109,11 +109,12 @@ export class Sheet {
   // `arrows` are the numbers of the segments that carry a head, negative if it points back.
   line({ points, arrows = [], ...style }) {
     const pixels = points.map((point) => this.place(point));
+    const size = 8.5 + 1.7 * (style.width ?? 1);
     this.stroke(pixels, style);
     for (const k of arrows) {
       const [a, b] = [pixels[Math.abs(k) - 1], pixels[Math.abs(k)]];
       const heading = [0, 1].map((i) => Math.sign(k) * (b[i] - a[i]));
-      this.arrowhead([(a[0] + b[0]) / 2, (a[1] + b[1]) / 2], heading, style.color);
+      this.arrowhead([(a[0] + b[0]) / 2, (a[1] + b[1]) / 2], heading, style.color, size);
     }
   }
 
