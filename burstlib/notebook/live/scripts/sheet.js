@@ -26,7 +26,7 @@ export class Sheet {
     Object.assign(this, { width, height, sharpness, face });
     [canvas.width, canvas.height] = [width * sharpness, height * sharpness];
     pen.scale(sharpness, sharpness);
-    pen.lineJoin = "bevel";
+    Object.assign(pen, { lineJoin: "bevel", imageSmoothingQuality: "high" });
   }
 
   outline(pixels) {
