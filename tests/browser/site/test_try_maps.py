@@ -95,7 +95,7 @@ def test_more_damping_sinks_the_return_map(visit):
 
 def test_narrower_risers_destroy_the_rhythms_of_the_sawtooth(visit):
     cobweb = Cobweb(visit(SAWTOOTH))
-    for width, count in {0.2: 5, 0.19: 5, 0.185: 3, 0.13: 3, 0.12: 1}.items():
+    for width, count in {0.2: 5, 0.19: 5, 0.185: 3, 0.127: 3, 0.12: 1}.items():
         cobweb.slide(width, RISER_WIDTH)
         saw = bl.models.sawtooth_map(s1=0.5, s2=3, r1=1, r2=width)
         points = bl.periodic_points(saw, 1, starts=np.linspace(-3, 3, 61))
