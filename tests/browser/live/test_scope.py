@@ -349,6 +349,13 @@ def test_without_a_gap_the_count_follows_the_spikes(show):
     scope.assert_tonic(300)
 
 
+def test_a_long_rest_that_the_reader_ended_is_not_taken_for_a_pause(show):
+    scope = show(bl.models.hindmarsh_rose(), sliders={"x0": (-2, -1)}, window=1000)
+    for x0, time in [(-2, 20_000), (-1, 300), (-2, 1500)]:
+        scope.slide(x0, then=time)
+    assert scope.headline == "At rest"
+
+
 def test_it_keeps_time_and_works_by_keyboard(load, simple):
     scope = Scope(load(simple), None, {})
     scope.fill_screen()

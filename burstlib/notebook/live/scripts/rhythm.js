@@ -55,7 +55,8 @@ export class Train {
     // A burst has a pause on each side. Tonic firing that the reader ended is not one.
     const bursts = (firing ? groups.slice(0, -1) : groups)
       .filter((group) => group.before > gap && !(group.disturbed && group.length > patience));
-    const pause = groups.length > 1 ? last.before : 0;
+    // A silence that the reader ended says nothing of how long the cell pauses.
+    const pause = last && spikes.at(-last.count - 1)?.epoch === last.epoch ? last.before : 0;
     const longest = Math.max(0, ...bursts.slice(-3).map((burst) => burst.length));
 
     if (!last || silence > Math.max(patience, 3 * interval, 3 * pause)) return { regime: "rest" };
