@@ -74,6 +74,16 @@ def test_a_fast_subsystems_cycle_and_manifolds_lie_in_their_slice():
     assert len(shapes) == 4 and {point[0] for x in shapes for point in x["points"]} == {1}
 
 
+def test_the_still_cobweb_marks_fixed_points_and_not_a_jump_over_the_diagonal(monkeypatch):
+    drawn = []
+    monkeypatch.setattr("burstlib.notebook.live.cobweb.still_picture", drawn.append)
+    rule = bl.Map("x' = if(x < 0.3, 0.1 + x/2, if(x < 0.6, x + 0.002, 2*x - 0.8))", {}, {"x": 0})
+    output_of(bl.live_cobweb, rule, UNIT)
+    marks = [x for x in drawn[0].axes[0].lines if x.get_marker() == "o" and x.get_color() == "k"]
+    assert [mark.get_xdata()[0] for mark in marks] == pytest.approx([0.2, 0.8])
+    assert [mark.get_markerfacecolor() for mark in marks] == ["black", "white"]
+
+
 def test_what_cannot_turn_is_refused_with_a_remedy_that_works(ax):
     dots = ax.scatter([0], [0], [0])
     with pytest.raises(ValueError, match=r"Path3DCollection.*gid='still'"):

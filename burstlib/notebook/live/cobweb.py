@@ -1,9 +1,11 @@
 """A cobweb whose start and parameters the reader drags."""
 
-from collections.abc import Callable, Mapping
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import scipy
 
 from ... import arguments as check
 from ... import plots
@@ -103,6 +105,21 @@ def _graph(mapped: IntervalMap) -> tuple[Array, Array, Array]:
     return x, y, steep
 
 
+def _fixed_points(mapped: IntervalMap, x: Array, y: Array) -> Iterator[tuple[float, bool]]:
+    """Where a graph crosses the diagonal, rather than jumps over it, and whether that is stable."""
+    nudge = 1e-6 * np.ptp(x)
+
+    def image(place: float) -> float:
+        return float(mapped.step(np.array([place]))[0])
+
+    for k in np.flatnonzero(np.sign(y - x)[:-1] * np.sign(y - x)[1:] <= 0):
+        with contextlib.suppress(ValueError):  # the map is undefined somewhere in between
+            fixed = scipy.optimize.brentq(lambda u: image(u) - u, *x[k : k + 2], xtol=nudge / 1000)
+            if abs(image(fixed) - fixed) < 100 * nudge:
+                changes = np.abs(mapped.step(fixed + nudge * np.array([-1, 1])) - image(fixed))
+                yield fixed, not np.any(changes >= nudge)
+
+
 def _still(mapped: IntervalMap, setup: dict[str, Any]) -> str:
     orbit = [setup["start"]]
     while (
@@ -117,6 +134,8 @@ def _still(mapped: IntervalMap, setup: dict[str, Any]) -> str:
     x, y, jumps = _graph(mapped)
     left.plot(np.insert(x, jumps + 1, np.nan), np.insert(y, jumps + 1, np.nan), color="black")
     left.plot([x[jumps], x[jumps + 1]], [y[jumps], y[jumps + 1]], ":", color="black", linewidth=0.8)
+    for fixed, stable in _fixed_points(mapped, x, y):
+        left.plot(fixed, fixed, "ko", mfc="black" if stable else "white")
     right.plot(orbit, ".-", color=COLORS["bursting"], linewidth=0.6)
     right.set(xlim=(-0.5, setup["steps"] + 0.5), ylim=mapped.bounds)
     label_still(left, setup["plane"])
