@@ -218,6 +218,7 @@ def test_chapter_2_from_spiking_through_chaos_to_bursts_and_rest(from_book):
     scope.slide(-1.014, then=3000)
     intervals = scope.assert_tonic(1000)
     assert np.ptp(intervals) > 10 and np.ptp(intervals[::2]) < 0.1
+    assert "uneven intervals" in scope.box.inner_text()
     scope.slide(-1.024, then=3000)
     for chaotic in scope.record(4000):
         assert chaotic.regime == "tonic" and len(set(chaotic.intervals.round(1))) > 30

@@ -52,6 +52,7 @@ export class Train {
     }
     const last = groups.at(-1), silence = now - this.latest, firing = silence <= gap;
     const interval = spikes.length > 1 ? this.latest - spikes.at(-2).t : 0;
+    const intervals = spikes.slice(-5).map(({ t }, k, few) => t - few[k - 1]?.t).slice(1);
     // A burst has a pause on each side. Tonic firing that the reader ended is not one.
     const bursts = (firing ? groups.slice(0, -1) : groups)
       .filter((group) => group.before > gap && !(group.disturbed && group.length > patience));
@@ -61,13 +62,13 @@ export class Train {
 
     if (!last || silence > Math.max(patience, 3 * interval, 3 * pause)) return { regime: "rest" };
     if (spikes.length < 2) return { regime: "waiting" };
-    if (groups.length === 1 && firing) return { regime: "tonic", interval, from: 0 };
+    if (groups.length === 1 && firing) return { regime: "tonic", intervals, from: 0 };
     if (firing && last.length > Math.max(patience, 2 * longest)) {
-      return { regime: "tonic", interval, from: last.onset };
+      return { regime: "tonic", intervals, from: last.onset };
     }
     const lone = groups.slice(groups.findLastIndex((group) => group.count > 1) + 1);
     if (lone.length >= Math.min(4, spikes.length)) {
-      return { regime: "tonic", interval, from: lone[0].onset };
+      return { regime: "tonic", intervals, from: lone[0].onset };
     }
     return {
       regime: "bursting",
@@ -78,10 +79,15 @@ export class Train {
   }
 }
 
-export function describe({ regime, interval, counts, period, sofar }, unit) {
+export function describe({ regime, intervals, counts, period, sofar }, unit) {
   if (regime === "rest") return ["At rest", "no spikes"];
   if (regime === "waiting") return ["One spike", "waiting for more"];
-  if (regime === "tonic") return ["Tonic spiking", `interval ${written(interval, 4)}${unit}`];
+  if (regime === "tonic") {
+    const even = Math.max(...intervals) < 1.02 * Math.min(...intervals);
+    const texts = intervals.map((interval) => written(interval, 4));
+    const detail = even ? `interval ${texts.at(-1)}` : `uneven intervals: ${texts.join(", ")}`;
+    return ["Tonic spiking", detail + unit];
+  }
   const count = counts.at(-1), facts = [`this burst: ${sofar || "–"}`];
   if (period) facts.unshift(`period ${written(period, 4)}${unit}`);
   if (counts.length > 1) facts.unshift(`recent: ${counts.join(" ")}`);
