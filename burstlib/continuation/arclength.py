@@ -196,7 +196,7 @@ def follow(
     wherever an arc `meets_another` curve, it is taken again in short steps.
     """
     arcs: list[Arc] = []
-    step = largest_step / 8
+    step, renewed = largest_step / 8, False
     with progress_bar("continuation", max_points) as bar:
         while len(arcs) < max_points:
             step = min(step, largest_step, step_limit(point))
@@ -205,8 +205,14 @@ def follow(
             hasty = reached and step > CAREFUL_STEP and meets_another(Arc(point, reached))
             if reached is None or turn > LARGEST_TURN or hasty:
                 step /= 2
-                if step < SMALLEST_STEP:
+                if step >= SMALLEST_STEP:
+                    continue
+                # A tangent carried over from another mesh can be so far off that all steps "turn".
+                fresh = None if renewed else correct(point.equations, point.u, point.tangent)
+                if fresh is None or point.length(fresh.tangent - point.tangent) < LARGEST_TURN / 2:
                     return arcs, Ending("no_convergence", point.value)
+                point = replace(point, tangent=fresh.tangent)
+                step, renewed = largest_step / 8, True
                 continue
             arc = Arc(point, reached)
             if _may_turn_outside(arc, bounds):
@@ -223,7 +229,7 @@ def follow(
             if end := ending(arc):
                 return arcs, end
             step *= float(np.clip(0.5 * LARGEST_TURN / max(turn, 1e-9), 0.7, 1.6))
-            point = reached.equations.adapted(reached)
+            point, renewed = reached.equations.adapted(reached), False
     return arcs, Ending("max_points", point.value)
 
 

@@ -38,7 +38,8 @@ def _visible_segments(line: Any) -> tuple[Array, Array]:
         else:  # the path as drawn: steps have corners, and axhline has coordinates of its own
             pixels = line.get_transform().transform(line.get_path().vertices)
         starts, moves = pixels[:-1], np.diff(pixels, axis=0)
-        edges = (ax.bbox.get_points()[:, None] - starts) / moves
+        box = ax.figure.bbox if ax.name == "3d" and not line.get_clip_on() else ax.bbox
+        edges = (box.get_points()[:, None] - starts) / moves
         enter = np.maximum(np.fmin(*edges).max(axis=1), 0)
         leave = np.minimum(np.fmax(*edges).min(axis=1), 1)
         seen = (enter < leave) & np.isfinite(moves).all(axis=1) & moves.any(axis=1)

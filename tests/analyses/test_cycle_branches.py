@@ -180,3 +180,17 @@ def test_a_long_step_does_not_hop_to_a_branch_that_passes_close_by(step):
     cycles = bl.continue_cycles(cell, "x0", (-1.6, -0.7), start=bl.simulate(cell, 2000), step=step)
     assert cycles.ends[0].kind == "hopf"
     assert "branch" not in [point.kind for point in cycles.special]
+
+
+def test_a_branch_leaves_a_first_cycle_whose_mesh_had_to_change():
+    """Hindmarsh and Rose's fast subsystem, in x and its rate."""
+    model = bl.Model(
+        "x' = v\nv' = -(3*x^2 - 6*x + 1)*v - (x^3 + 2*x^2 + z - 2)", {"z": 1}, {"x": 0.4, "v": 0}
+    )
+    same = bl.models.hindmarsh_rose().with_initial(x=0.4, y=-3, z=1).fast_subsystem()
+    ours, theirs = (
+        bl.continue_cycles(x, "z", (0.6, 2.1), start=bl.simulate(x, 100)) for x in (model, same)
+    )
+    assert sorted(end.kind for end in ours.ends) == ["homoclinic", "range"]
+    loop = theirs.bifurcation("homoclinic").value
+    assert ours.bifurcation("homoclinic").value == pytest.approx(loop, abs=1e-6)

@@ -95,14 +95,42 @@ def test_what_cannot_turn_is_refused_with_a_remedy_that_works(ax):
         shapes_of(ax)
 
 
+def test_a_cross_is_two_strokes_and_a_rolled_view_is_refused(ax):
+    (line,) = ax.plot([0, 1], [0, 1], [0, 1], "x")
+    assert [len(stroke) for stroke in shapes_of(ax)[0]["outlines"]] == [2, 2]
+    ax.view_init(roll=40)
+    with pytest.raises(ValueError, match="upright"):
+        shapes_of(ax)
+    line.set_markevery(2)
+    with pytest.raises(ValueError, match="markevery"):
+        shapes_of(ax)
+
+
+def test_limits_only_widen_the_box(lorenz):
+    limits = {"y": (-500, 0), "z": (0, 1)}
+    setup = setup_of(
+        bl.live_space, lorenz.with_params(rho=28).with_initial(x=1), limits=limits, window=5
+    )
+    (low, high), (_, top), _ = (axis["limits"] for axis in setup["plane"])
+    assert low == -500 and high > 10 and top > 30
+
+
+def test_a_charts_window_suits_its_firing_cells(integrate_and_fire):
+    grid = bl.sweep(
+        integrate_and_fire.with_params(I=0), 200, over={"I": [0, 1.01], "v_r": [0, 1e-3]}
+    )
+    assert setup_of(bl.live_chart, grid)["window"] == pytest.approx(12 * np.log(101), rel=0.05)
+
+
 def test_bad_spaces(lorenz, van_der_pol, ax):
     for model, options, words in [
         (van_der_pol, {}, "fewer than three variables"),
         (lorenz, {"names": "xyz"}, "three names"),
         (lorenz, {"names": ["x", "y", "q"]}, "unknown name"),
         (lorenz, {"show": [3]}, "show takes results"),
-        (lorenz, {"ax": plt.subplots()[1]}, "3D axes"),
-        (lorenz, {"ax": ax, "show": bl.simulate(lorenz, 1)}, "not both"),
+        (lorenz, {"ax": ax}, "also give names"),
+        (lorenz, {"names": list("xyz"), "ax": plt.subplots()[1]}, "3D axes"),
+        (lorenz, {"names": list("xyz"), "ax": ax, "show": bl.simulate(lorenz, 1)}, "not both"),
         (lorenz, {"windw": 3}, "Did you mean 'window'"),
         (bl.models.sawtooth_map(), {}, "is a Map"),
     ]:
@@ -168,6 +196,7 @@ def test_bad_charts(van_der_pol, integrate_and_fire):
         (swept(I=[2, 3], v=[0, 0.5]), {}, "'v' is not one"),
         (swept(I=[2, 4, 3], v_r=[-2, -1]), {}, "in order"),
         (good, {"start": {"threshold": 2}}, "Unknown parameter in start"),
+        (good, {"start": {"I": 1000}}, "must lie on the chart"),
         (good, {"sliders": {}}, "Unknown option"),
         (good, {"ax": plt.subplots()[1]}, "must show I itself"),
     ]:

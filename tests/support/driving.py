@@ -185,11 +185,11 @@ class Cobweb(Figure):
 
     @property
     def orbit(self):
-        return np.array(self.read("live.result().orbit"))
+        return np.array(self.read("live.result().orbit.values"))
 
     @property
     def period(self):
-        return self.read("live.result().period")
+        return self.read("live.result().orbit.period")
 
     @property
     def graph(self):

@@ -15,6 +15,7 @@ from ...equations.model import Model, require_flow
 from ...plots.annotating import require_axes
 from ...plots.palette import COLORS
 from .cell import checked_plane, equations, running_cell
+from .defaults import BURSTS_SHOWN, CYCLES_SHOWN, choose_window, rounded
 from .options import check_options, checked_alt, label_still
 from .page import new_figure, publish, still_picture
 
@@ -47,8 +48,11 @@ def live_chart(
     """
     model, over = _checked_chart(chart)
     check.instance("start", start := {} if start is None else start, Mapping)
-    for name in start:
+    for name, value in start.items():
         check.index_of(name, over, "parameter in start")
+        low, high = over[name].min(), over[name].max()
+        if not -1e-9 <= (check.finite(f"start[{name!r}]", value) - low) / (high - low) <= 1 + 1e-9:
+            raise ValueError(f"start[{name!r}] must lie on the chart, from {low:g} to {high:g}.")
     check_options(options)
     wanted = model.with_params(**start).params
     first = {name: int(np.abs(values - wanted[name]).argmin()) for name, values in over.items()}
@@ -60,6 +64,8 @@ def live_chart(
     varied = {name: (values.min(), values.max()) for name, values in over.items()}
     if isinstance(chart, Sweep) and chart.noise:
         options = {"dt": chart.noise.dt, "hysteresis": chart.noise.hysteresis} | options
+    if options.get("window") is None:
+        options["window"] = _usual_window(chart, model, over)
     cell = running_cell(model, plane, sliders={}, varied=varied, **options)
     controls = [cell.labels.control(name) for name in over]
     drawn: Any = _drawn(chart, over, controls) if ax is None else ax
@@ -96,6 +102,16 @@ def _checked_chart(chart: Any) -> tuple[Model, dict[str, Array]]:
         if len(values) < 2 or abs(np.sign(np.diff(values)).sum()) != len(values) - 1:
             raise ValueError(f"The chart needs two or more values of {name!r}, in order.")
     return chart.model, chart.over
+
+
+def _usual_window(chart: Sweep | Lyapunov, model: Model, over: dict[str, Array]) -> float:
+    """One that suits most of the chart, since the first cell may be at rest."""
+    if isinstance(chart, Sweep) and (chart.firing_rate > 0).any():
+        intervals = 1 / chart.firing_rate[chart.firing_rate > 0]
+        periods = chart.period[np.isfinite(chart.period)]
+        spans = BURSTS_SHOWN * periods if periods.size else CYCLES_SHOWN * intervals
+        return rounded(np.quantile(spans, 0.75), 2)
+    return choose_window(model.with_params(**{x: np.median(axis) for x, axis in over.items()}))
 
 
 def _places(ax: Any, figure: Any, over: dict[str, Array]) -> list[list[float]]:

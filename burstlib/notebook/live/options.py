@@ -1,13 +1,18 @@
 """The arguments that live figures share, checked and put into the form that the scripts read."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ... import arguments as check
+from ...analyses.cycle_branches import CycleBranch
+from ...analyses.cycles import Cycle
+from ...analyses.dissection import Dissection
+from ...analyses.equilibria import Equilibrium, EquilibriumBranch
 from ...analyses.protocol import Pulse
+from ...analyses.run import Points
 from ...arguments import Array
 from ...equations.inline_tex import as_mathtext, as_spoken, pieces
 from ...equations.model import Model
@@ -85,6 +90,19 @@ def checked_names(model: Model, argument: str, names: Any, count: int) -> list[s
     for name in names:
         model.system.quantity(name)
     return list(names)
+
+
+def results_in(given: Any, argument: str) -> Iterator[Any]:
+    """The results in nested lists, with a dissection's branches in its place."""
+    if isinstance(given, Dissection):
+        yield from (*given.equilibria, *([given.cycles] if given.cycles else []))
+    elif isinstance(given, list | tuple):
+        for item in given:
+            yield from results_in(item, argument)
+    elif isinstance(given, EquilibriumBranch | CycleBranch | Cycle | Equilibrium | Points):
+        yield given
+    elif given is not None:
+        raise ValueError(f"{argument} takes results such as branches, not {check.brief(given)}.")
 
 
 def axis(text: str, limits: Sequence[float] = ()) -> dict[str, Any]:

@@ -18,9 +18,8 @@ from ...plots.branches import ring, stable_between
 from ...plots.palette import COLORS
 from ...plots.portraits import NULLCLINE_STYLES, equilibrium_style
 from .cell import equations, solver_setup
-from .options import Labels, Ranges, checked_alt, checked_sliders, label_still
+from .options import Labels, Ranges, checked_alt, checked_sliders, label_still, results_in
 from .page import new_figure, publish, still_picture
-from .space import results_in
 
 KINDS = ("stable node", "unstable node", "stable focus", "unstable focus", "saddle")
 MOST_ORBITS, RING_POINTS = 6, 160
@@ -100,6 +99,12 @@ def _cycles_at(branch: EquilibriumBranch | CycleBranch, value: float) -> list[Cy
     return branch.at(value) if isinstance(branch, CycleBranch) else []
 
 
+def _held(model: Model, varied: str) -> list[str]:
+    """The other parameters on which a diagram depends."""
+    used = {symbol.name for rate in model.field.rates for symbol in rate.free_symbols}
+    return [name for name in model.params if name in used and name != varied]
+
+
 def _checked_branches(model: Model, diagram: Any) -> Branches:
     branches = list(results_in(diagram, "diagram"))
     for branch in branches:
@@ -113,9 +118,8 @@ def _checked_branches(model: Model, diagram: Any) -> Branches:
         check.index_of(branch.parameter, model.params, "parameter in diagram")
         if branch.parameter != branches[0].parameter:
             raise ValueError("The branches in diagram must all vary the same parameter.")
-        for name, value in model.params.items():
-            used = any(symbol.name == name for x in model.field.rates for symbol in x.free_symbols)
-            if used and name != branch.parameter and branch.model.params[name] != value:
+        for name in _held(model, branch.parameter):
+            if branch.model.params[name] != (value := model.params[name]):
                 raise ValueError(
                     f"A branch in diagram has {name} = {branch.model.params[name]:g}, and the "
                     f"model has {value:g}. Continue the model that you show."
@@ -173,6 +177,7 @@ def _diagram(
     label_still(ax, axes)
     diagram = {
         "parameter": list(model.params).index(parameter),
+        "held": [list(model.params).index(name) for name in _held(model, parameter)],
         "axes": axes,
         "shapes": shapes_in(ax),
         "cycles": [_rings(x, plane, low, high) for x in branches if isinstance(x, CycleBranch)],

@@ -50,12 +50,14 @@ def line_style(line: Line2D) -> Shape:
 def mark_style(line: Line2D) -> Shape:
     marker = MarkerStyle(line.get_marker())
     path = marker.get_path().transformed(marker.get_transform() + Affine2D().scale(100))
-    outline = np.vstack(path.to_polygons(closed_only=False)) / 100
+    size = PIXELS_PER_POINT * line.get_markersize() / 100
     half = line.get_fillstyle() == "left"
     fill = line.get_markerfacecoloralt() if half else line.get_markerfacecolor()
     return {
         "kind": "marks",
-        "outline": (PIXELS_PER_POINT * line.get_markersize() * outline).round(1).tolist(),
+        "outlines": [
+            (size * np.array(x)).round(1).tolist() for x in path.to_polygons(closed_only=False)
+        ],
         "fill": _css(fill, line.get_alpha()),
         "edge": _css(line.get_markeredgecolor(), line.get_alpha()),
         "half": half,
@@ -102,6 +104,8 @@ def _lines(line: Line2D, spans: Array, heads: list[Arrowheads]) -> Iterator[Shap
             own = [sign * (k - start) for sign, k in arrows if start < k < end]
             yield line_style(line) | {"points": rounded(points[start:end], spans), "arrows": own}
     if MarkerStyle(line.get_marker()):
+        if line.get_markevery() is not None:
+            raise ValueError("A live figure takes no markevery. Plot the marked points apart.")
         spots = _points(line)
         yield mark_style(line) | {"points": rounded(spots[np.isfinite(spots).all(axis=1)], spans)}
 
@@ -154,6 +158,10 @@ def _surfaces(ax: Any, surface: Any, spans: Array) -> Iterator[Shape]:
 
 
 def view_of(ax: Any) -> dict[str, Any]:
+    if ax.roll or getattr(ax, "_vertical_axis", 2) != 2:
+        raise ValueError(
+            "A live figure keeps its third axis upright: give no roll or vertical_axis."
+        )
     aspect = ax.get_box_aspect() / max(ax.get_box_aspect())
     return {"azimuth": float(ax.azim), "elevation": float(ax.elev), "aspect": aspect.tolist()}
 

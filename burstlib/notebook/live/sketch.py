@@ -32,7 +32,7 @@ def live_sketch(figure: Figure, *, alt: str | None = None) -> None:
         raise ValueError("The figure has no 3D axes, as from fig.add_subplot(projection='3d').")
     for ax in spaces:  # Matplotlib would cut the still picture to a square, and the page does not
         for artist in turns_with(ax):
-            artist.set_clip_on(False)
+            artist.set(clip_on=False, in_layout=False)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # both pictures and the live panels must have one layout
     found = [

@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ... import arguments as check
 from ... import plots
 from ...analyses.cycle_branches import CycleBranch
 from ...analyses.cycles import Cycle
-from ...analyses.dissection import Dissection
 from ...analyses.equilibria import Equilibrium, EquilibriumBranch
 from ...analyses.manifolds import Manifold
 from ...analyses.run import Points
+from ...analyses.simulation import simulate
 from ...equations.model import Model, require_flow
 from ...plots.annotating import require_axes
 from ...plots.palette import COLORS
+from ...solvers.problem import SimulationError
 from .cell import RunningCell, equations, running_cell
-from .options import axis, check_options, checked_alt, checked_names, label_still
+from .options import axis, check_options, checked_alt, checked_names, label_still, results_in
 from .page import new_figure, publish, still_picture
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+PILOT_STEPS = 200_000
 SECONDS_PER_WINDOW = 24  # slowly enough for the eye to follow one turn
 
 
@@ -43,7 +45,7 @@ def live_space(
 
     Args:
         names: Three variables or expressions, the upright one last. By default a slow
-            variable, another variable and the voltage.
+            variable, another variable and the voltage. With `ax` they must be given.
         show: What lies in the space: a `Dissection`, or a list of branches, cycles, equilibria,
             manifolds and runs.
         ax: Or 3D axes on which you have drawn it, with their labels, limits and view. Their
@@ -55,6 +57,8 @@ def live_space(
 
     require_flow(model)
     check_options(options, "sliders")
+    if ax is not None and names is None:
+        raise ValueError("With ax, also give names: the three quantities that its axes show.")
     names = checked_names(model, "names", _usual_names(model) if names is None else names, 3)
     alt = checked_alt(alt, "An orbit in the space of {}, {} and {}.".format(*names))
     things = list(results_in(show, "show"))
@@ -63,9 +67,7 @@ def live_space(
     options = {"sliders": {}, "seconds_per_window": SECONDS_PER_WINDOW, **options}
     cell = running_cell(model, names, **options)
     space: Any = _drawn(cell, names, things) if ax is None else ax
-    for letter, name in zip("xyz", names, strict=True):
-        if name in (options.get("limits") or {}):
-            space.set(**{f"{letter}lim": options["limits"][name]})
+    _widen(space, [(options.get("limits") or {}).get(name, ()) for name in names])
     drawn = space.get_xlabel(), space.get_ylabel(), space.get_zlabel()
     texts = [
         cell.labels.text(name) if name in cell.labels.given or not text else text
@@ -93,25 +95,35 @@ def _usual_names(model: Model) -> list[str]:
     return [*list(others)[:2], model.voltage]
 
 
-def results_in(given: Any, argument: str) -> Iterator[Any]:
-    """The results in nested lists, with a dissection's branches in its place."""
-    if isinstance(given, Dissection):
-        yield from (*given.equilibria, *([given.cycles] if given.cycles else []))
-    elif isinstance(given, list | tuple):
-        for item in given:
-            yield from results_in(item, argument)
-    elif isinstance(given, EquilibriumBranch | CycleBranch | Cycle | Equilibrium | Points):
-        yield given
-    else:
-        raise ValueError(f"{argument} takes results such as branches, not {check.brief(given)}.")
-
-
 def _check_axes(ax: Any, things: list[Any]) -> None:
     require_axes(ax)
     if things:
         raise ValueError("Give show or ax, not both. The functions of bl.plots draw on ax.")
     if ax.name != "3d":
         raise ValueError("ax must be 3D axes, as from fig.add_subplot(projection='3d').")
+
+
+def _widen(ax: Any, values: Sequence[Any]) -> None:
+    from .scene import limits_of
+
+    for letter, ends, own in zip("xyz", limits_of(ax), values, strict=True):
+        both = np.append(ends, own)[np.isfinite(np.append(ends, own))]
+        ax.set(**{f"{letter}lim": np.array([both.min(), both.max()])[np.argsort(ends)]})
+
+
+def _at_ends_of_sliders(cell: RunningCell) -> Iterator[Points]:
+    """Runs that show how much room the path may need. One that fails shows nothing."""
+    model = cell.run.model.without_noise()
+    for slider in cell.setup["sliders"]:
+        for end in (slider["min"], slider["max"]):
+            moved = model.with_params(**{list(model.params)[slider["parameter"]]: end})
+            with contextlib.suppress(SimulationError):
+                run = simulate(moved, cell.setup["window"], rtol=1e-6, max_steps=PILOT_STEPS)
+                first_half = run.t <= run.t_end / 2
+                # Nor does one that grows without bound: the first path would shrink to a dot.
+                early, late = (np.abs(x).max(axis=0) for x in (run.states[first_half], run.states))
+                if np.all(late <= 3 * early + 1e-300):
+                    yield run
 
 
 def _drawn(cell: RunningCell, names: list[str], things: list[Any]) -> Any:
@@ -136,6 +148,8 @@ def _drawn(cell: RunningCell, names: list[str], things: list[Any]) -> Any:
             ax.plot(*path, "--" if dashed else "-", color=COLORS[role], linewidth=1.5)
             plots.arrows(ax, reverse=isinstance(thing, Manifold) and thing.stable)
     plots.phase(ax, cell.run, *names, arrows=3, color=COLORS["bursting"], gid=STILL_ONLY)
+    for run in _at_ends_of_sliders(cell):
+        _widen(ax, [run[name] for name in names])
     label_still(ax, cell.setup["plane"])
     ax.grid(False)
     ax.locator_params(nbins=4)

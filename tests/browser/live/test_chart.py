@@ -61,6 +61,13 @@ def test_two_trials_share_their_noise_and_part_at_the_charts_rate(paused):
         assert chart.read("live.cell.y[0]") == pytest.approx(run.final["x"], abs=1e-5)
 
 
+def test_resets_do_not_make_two_trials_seem_apart(paused, integrate_and_fire):
+    exponents = bl.largest_lyapunov(integrate_and_fire, 50, over={"I": [2, 3], "v_r": [0, -0.1]})
+    chart = Chart(paused(output_of(bl.live_chart, exponents, window=8)))
+    chart.skip(40)
+    assert chart.distances[:, 1] == pytest.approx(np.log10(-chart.setup["twin"]), abs=0.7)
+
+
 def test_a_cell_that_blows_up_says_so_and_the_next_one_runs(paused):
     model = bl.Model("x' = a*x^2 - b*x", {"a": 0, "b": 1}, {"x": 1}, spike=("x", 2))
     with pytest.warns(RuntimeWarning, match="failed"):

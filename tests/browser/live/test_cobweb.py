@@ -43,6 +43,32 @@ def test_a_swing_that_dies_slowly_is_not_period_two(show, r):
     assert show(of("r*x*(1 - x)", r=r), UNIT).period in (0, 1)
 
 
+@pytest.mark.parametrize("r", [4.2, 4.6, 5])
+def test_a_chaotic_orbit_that_lingers_near_a_point_has_not_settled(show, r):
+    ricker = of("x*exp(r*(1 - x))", r=r)
+    assert bl.largest_lyapunov(ricker, 5000).value > 0.1
+    assert show(ricker, {"x": (0, 12)}).period == 0
+
+
+@pytest.mark.parametrize(
+    ("formula", "headline", "detail"),
+    [
+        ("mod(2*x, 1)", "Lands on the fixed point 0, which is unstable", "fixed point: 2"),
+        ("0.8*x*(1 - x)", "Settles on the fixed point 0", "fixed point: 0.8"),
+        ("x", "Settles on the fixed point 0.3", "a whole interval of fixed points"),
+    ],
+)
+def test_the_readout_in_borderline_cases(show, formula, headline, detail):
+    web = show(of(formula), UNIT)
+    assert web.headline == headline and web.detail.endswith(detail)
+
+
+def test_a_tiny_unit_joins_the_label(paused):
+    note = "texts = []; CanvasRenderingContext2D.prototype.fillText = (text) => texts.push(text)"
+    web = Cobweb(paused(output_of(bl.live_cobweb, of("x/2"), {"x": (0, 4e-10)}), before=note))
+    assert {"4", " / 10", "−10"} <= set(web.page.evaluate("texts"))
+
+
 def test_a_slow_drift_is_no_fixed_point(show):
     assert show(of("x + 1e-7"), UNIT).period == 0
     assert show(of("0.5 + 1.01*(x - 0.5)"), UNIT, start=0.50001).period == 0

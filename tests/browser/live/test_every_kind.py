@@ -28,7 +28,7 @@ HANDLES = {
     Space: ("State space", "live.camera.view"),
     Sketch: ("State space", "live.cameras[0].view"),
     Plane: ("Phase plane", "live.result().orbits.map(({ start }) => start)"),
-    Cobweb: ("Cobweb", "live.result().orbit[0]"),
+    Cobweb: ("Cobweb", "live.result().orbit.values[0]"),
     Chart: ("Chart", "[...live.cell.knobs]"),
 }
 every_kind = pytest.mark.parametrize("kind", HANDLES, ids=lambda kind: kind.__name__)

@@ -92,6 +92,19 @@ def test_dragging_along_the_diagram_changes_the_portrait(show):
     assert plane.portrait("cycles") == [] and "The diagram" in plane.status
 
 
+def test_a_slider_finds_its_way_back_to_the_diagram(show):
+    model = planar("x' = I - x\ny' = a - y", I=0, a=2 / 3, unused=0)
+    sliders = {"a": (0, 1), "unused": (0, 1)}
+    plane = show(
+        model, SQUARE, sliders=sliders, diagram=bl.continue_equilibria(model, "I", (-1, 1))
+    )
+    plane.slide(0.5, slider=2)
+    plane.slide(0.668, slider=1)
+    assert "The diagram" in plane.status
+    plane.slide(0.667, slider=1)
+    assert plane.status == ""
+
+
 def test_a_burster_shows_its_fast_subsystem_along_its_dissection(show):
     cell = bl.models.hindmarsh_rose().with_initial(z=0.9)
     found = bl.dissect(cell, 3000)

@@ -55,6 +55,15 @@ def test_a_slider_moves_the_path_alone_and_says_so(paused, burster):
     assert "Only the moving path" in space.status
 
 
+def test_the_box_has_room_for_the_sliders_ends_or_says_that_the_path_has_left(paused, lorenz):
+    model, options = lorenz.with_initial(x=0.1), {"sliders": {"rho": (0.5, 28)}, "window": 10}
+    small = {"names": list("xyz"), "ax": drawn_axes(plt.figure())}
+    for given, status in [({}, ""), (small, "The path has left the box.")]:
+        space = Space(paused(output_of(bl.live_space, model, **options, **given)))
+        space.slide(28)
+        assert space.status == status
+
+
 def drawn_axes(fig, position=111):
     ax = fig.add_subplot(position, projection="3d", proj_type="ortho")
     ax.plot(*CORNERS.T)
@@ -76,7 +85,7 @@ def in_proportion(pixels):
 
 def test_a_drag_turns_the_box_as_matplotlib_would(paused, lorenz):
     ax = drawn_axes(plt.figure())
-    space = Space(paused(output_of(bl.live_space, lorenz, ax=ax, window=1)))
+    space = Space(paused(output_of(bl.live_space, lorenz, list("xyz"), ax=ax, window=1)))
     for move, view in [((0, 0), (20, -50)), ((100, 50), (40, -90)), ((-100, -100), (0, -50))]:
         before = space.pixels("State space")
         space.turn(*move)

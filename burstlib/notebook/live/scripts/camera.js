@@ -3,7 +3,7 @@
 
 import { clamp } from "./screen.js";
 import { FRAME, Sheet } from "./sheet.js";
-import { plain, ticks, written } from "./text.js";
+import { numbered } from "./text.js";
 
 const MOST_ZOOM = 64, MARGIN = [46, 42], BACK_EDGE = "#dddddd";
 const SIDES = [[-0.5, -0.5], [-0.5, 0.5], [0.5, 0.5], [0.5, -0.5]];
@@ -130,18 +130,19 @@ export class Camera extends Sheet {
     const { limits: [a, b], pieces } = this.axes[axis], { zoom, centre } = this.view;
     const ends = [-0.5, 0.5].map((own) => a + (b - a) * (0.5 + centre[axis] + own / zoom));
     let widest = 0;
-    for (const value of ticks(ends, (length * this.scale) / (28 + 30 * Math.abs(out[1])))) {
+    const most = (length * this.scale) / (28 + 30 * Math.abs(out[1]));
+    const { marks, label } = numbered(pieces, ends, most);
+    for (const [value, text] of marks) {
       const own = (value - ends[0]) / (ends[1] - ends[0]) - 0.5;
       this.stroke([beside(own, 0), beside(own, 4)], { color: FRAME });
       if (axis < 2 && Math.abs(own) > 0.47) continue; // its neighbour's number may be there
-      const text = plain(written(value, 9));
       widest = Math.max(widest, this.write(text, beside(own, 6), { size: 12, hold }));
     }
     const gap = 11 + widest * Math.abs(out[0]) + 12 * Math.abs(out[1]);
-    if (axis < 2) return void this.write(pieces, beside(0, gap), { hold, halo: true });
+    if (axis < 2) return void this.write(label, beside(0, gap), { hold, halo: true });
     const [x, y] = beside(0, gap + 6);
     this.pen.rotate(-Math.PI / 2);
-    this.write(pieces, [-y, Math.max(x, 8)]);
+    this.write(label, [-y, Math.max(x, 8)]);
     this.pen.rotate(Math.PI / 2);
   }
 }

@@ -5,6 +5,7 @@ import { Panel } from "./panel.js";
 import { Player } from "./player.js";
 import { clamp, Screen } from "./screen.js";
 import { INK, Sheet } from "./sheet.js";
+import { least } from "./steering.js";
 import { Twin } from "./twin.js";
 
 export function chart(box, model) {
@@ -53,8 +54,8 @@ export function chart(box, model) {
   }
   function chooseAt(pixel) {
     choose([sheet.width, sheet.height].map((size, i) => {
-      const distances = grid[i].places.map((place) => Math.abs(size * place - pixel[i]));
-      return distances.indexOf(Math.min(...distances));
+      const { places } = grid[i];
+      return least([...places.keys()], (k) => Math.abs(size * places[k] - pixel[i]));
     }));
   }
   grasp(sheet.canvas, "Chart. The arrow keys choose a cell.", {

@@ -2,7 +2,9 @@
 
 import { grasp } from "./gestures.js";
 import { Graph } from "./graph.js";
+import { Knobs } from "./knobs.js";
 import { mapAt } from "./maps.js";
+import { Orbit } from "./orbit.js";
 import { Panel } from "./panel.js";
 import { clamp, Screen } from "./screen.js";
 import { written } from "./text.js";
@@ -11,9 +13,34 @@ import { Work } from "./work.js";
 const NUDGE = 0.005, MOST_LISTED = 5;
 const STEEPEST = 200; // a difference no longer measures a slope beyond this
 
-function slopeText({ slope, corner }, smooth) {
-  if (Math.abs(slope) > STEEPEST) return "steep";
-  return corner ? (smooth ? "at a sharp bend" : "a corner") : written(slope, 3);
+function fate({ values, period, ended, unstable, last }) {
+  const count = values.length - 1,
+    cycle = period > 1 ? `period ${period}` : `the fixed point ${written(last, 4)}`;
+  if (ended) return `Ends after ${count} step${count === 1 ? "" : "s"}`;
+  if (period) return unstable ? `Lands on ${cycle}, which is unstable` : `Settles on ${cycle}`;
+  return period === null ? "…" : `No period found in ${count} steps`;
+}
+
+function landmarks(graph, smooth) {
+  const fixed = graph.fixedPoints ?? [];
+  if (graph.onDiagonal) return "a whole interval of fixed points";
+  if (fixed.length > MOST_LISTED) return `${fixed.length} fixed points`;
+  const slopes = fixed.map(({ slope, corner }) => {
+    if (Math.abs(slope) > STEEPEST) return "steep";
+    return corner ? (smooth ? "at a sharp bend" : "a corner") : written(slope, 3);
+  });
+  return fixed.length &&
+    `slope at the fixed point${fixed.length > 1 ? "s" : ""}: ${slopes.join(", ")}`;
+}
+
+function remark({ graph, ended, unstable, last }, section) {
+  if (section && ended && clamp(last, section.range) !== last) {
+    return `At ${written(last, 4)} the orbit has left the map's interval.`;
+  }
+  if (ended === "undefined") return `The map is not defined at ${written(last, 4)}.`;
+  if (ended) return "The orbit blew up.";
+  if (unstable) return "That may be due to rounding.";
+  return graph.unresolved ? "The graph has too much detail to draw in full." : "";
 }
 
 const staircase = (orbit) => orbit.flatMap((x, n) => (n ? [[orbit[n - 1], x], [x, x]] : [[x, x]]));
@@ -23,49 +50,25 @@ export function cobweb(box, model) {
   const screen = new Screen(panel.canvas("web"), setup.plane);
   const sequence = new Screen(panel.canvas("sequence"), setup.trace), bounds = screen.shown[0];
   panel.key(Object.values(styles).filter(({ name }) => name));
-  let params, start, shown = null;
+  let start, shown = null;
 
-  function* extend(state, length) {
-    const { orbit, graph } = state;
-    while (orbit.length <= length && !state.ended) {
-      const next = graph.map(orbit.at(-1));
-      if (Math.abs(next) < 1e100) orbit.push(next);
-      else state.ended = Number.isNaN(next) ? "undefined" : "blew up";
-      yield;
-    }
-  }
   const work = new Work(panel, function* () {
-    const state = { params: [...params], orbit: [start], ended: "", period: null };
-    const same = shown?.params.every((x, i) => x === params[i]);
-    const graph =
-      (state.graph = same ? shown.graph : new Graph(mapAt(setup, model, state.params), bounds));
+    const params = [...knobs.values], same = shown?.params.every((x, i) => x === params[i]);
+    const graph = same ? shown.graph : new Graph(mapAt(setup, model, params), bounds);
+    const orbit = new Orbit(graph, start);
     if (!same) yield* graph.sample(setup.intervals);
-    yield* extend(state, steps);
-    shown = state;
+    yield* orbit.extend(steps);
+    shown = { params, graph, orbit };
     yield true;
     yield* graph.refine();
-    while (!state.ended && !graph.period(state.orbit) && state.orbit.length <= setup.mostSteps) {
-      yield* extend(state, state.orbit.length + 49);
-    }
-    state.period = state.ended ? 0 : graph.period(state.orbit);
+    yield* orbit.settle(setup.mostSteps);
   });
-
-  const sliders = setup.sliders.map((slider) => {
-    const show = panel.slider(
-      slider,
-      (value) => ((params[slider.parameter] = value), work.restart()),
-    );
-    return () => show(params[slider.parameter]);
-  });
+  const knobs = new Knobs(panel, () => work.restart());
   function moveStart(x) {
     start = clamp(x, bounds);
     work.restart();
   }
-  function reset() {
-    params = [...setup.params];
-    sliders.forEach((restore) => restore());
-    moveStart(setup.start);
-  }
+  const reset = () => (knobs.reset(), moveStart(setup.start));
   panel.button("Reset", reset);
   grasp(screen.canvas, "Cobweb. The arrow keys move its start.", {
     press: (pixel) => moveStart(screen.pointAt(pixel)[0]),
@@ -74,32 +77,9 @@ export function cobweb(box, model) {
       moveStart(start + (right + up) * (bounds[1] - bounds[0]) * NUDGE * (shift ? 0.1 : 1)),
   });
 
-  function report({ orbit, ended, period, graph }) {
-    const count = orbit.length - 1, last = written(orbit.at(-1), 4);
-    let headline = period === null ? "…" : `No period found in ${count} steps`;
-    if (period) {
-      headline = period === 1
-        ? `Settles on the fixed point ${last}`
-        : `Settles on period ${period}`;
-    }
-    if (ended) headline = `Ends after ${count} step${count === 1 ? "" : "s"}`;
-    const facts = [`start ${written(orbit[0], 4)}`], fixed = graph.fixedPoints ?? [];
-    if (fixed.length > MOST_LISTED) facts.push(`${fixed.length} fixed points`);
-    else if (fixed.length) {
-      const slopes = fixed.map((point) => slopeText(point, setup.section)).join(", ");
-      facts.push(`slope at the fixed point${fixed.length > 1 ? "s" : ""}: ${slopes}`);
-    }
-    panel.report([headline, facts.join(" · ")], styles.late.color);
-    let note = graph.unresolved ? "The graph has too much detail to draw in full." : "";
-    if (ended) {
-      note = ended === "undefined" ? `The map is not defined at ${last}.` : "The orbit blew up.";
-    }
-    panel.say(note);
-  }
-
   function draw() {
-    const { graph, orbit, period, ended } = shown, early = orbit.slice(0, steps + 1);
-    const late = period === null || ended ? [] : orbit.slice(-(period || steps) - 1);
+    const { graph, orbit: { values, period, ended } } = shown, early = values.slice(0, steps + 1);
+    const late = period === null || ended ? [] : values.slice(-(period || steps) - 1);
     const { solid, jumps } = graph.pieces;
     screen.clear();
     screen.line({ points: bounds.map((x) => [x, x]), color: colors.rest });
@@ -119,7 +99,9 @@ export function cobweb(box, model) {
     sequence.clear();
     sequence.line({ ...styles.early, points });
     for (const point of points) sequence.dot(sequence.place(point), 2, styles.early.color);
-    report(shown);
+    const facts = [`start ${written(values[0], 4)}`, landmarks(graph, setup.section)];
+    panel.report([fate(shown.orbit), facts.filter(Boolean).join(" · ")], styles.late.color);
+    panel.say(remark(shown.orbit, setup.section));
   }
 
   reset();

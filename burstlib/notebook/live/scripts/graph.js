@@ -1,8 +1,8 @@
-// The graph of a one-dimensional map, ever finer where it is steep, and what an orbit settles on.
+// The graph of a one-dimensional map, ever finer where it is steep.
 
-// These five are shares of the interval.
-const STEEP = 1 / 40, BENT = 1 / 1500, NARROWEST = 1e-8, SAME_POINT = 1e-6, ROUNDING = 1e-10;
-const MOST_POINTS = 6000, LONGEST_PERIOD = 64;
+// These four are shares of the interval.
+const STEEP = 1 / 40, BENT = 1 / 1500, NARROWEST = 1e-8, NUDGE = 1e-5;
+const MOST_POINTS = 6000;
 
 export class Graph {
   constructor(map, [low, high]) {
@@ -59,7 +59,26 @@ export class Graph {
     return this.points.length >= MOST_POINTS;
   }
 
+  // On the left and on the right. Where one side is missing, the other stands for it.
+  slopes(x) {
+    const { map, low, high } = this, y = map(x), nudge = NUDGE * this.span;
+    const sides = [x - nudge, x + nudge].filter((u) =>
+      (u < low || u > high) === (x < low || x > high)
+    );
+    const found = sides.map((u) => (map(u) - y) / (u - x)).filter(Number.isFinite);
+    return [found[0], found.at(-1)];
+  }
+
+  // Whether a whole stretch of the graph lies on the diagonal.
+  get onDiagonal() {
+    return this.points.some(([x, y], k) => {
+      const [u, v] = this.points[k + 1] ?? [];
+      return x === y && u === v && u - x > NUDGE * this.span;
+    });
+  }
+
   *crossings() {
+    if (this.onDiagonal) return [];
     const { points, map, span } = this, found = [], side = ([x, y]) => Math.sign(y - x);
     for (let k = 0; k < points.length; k++) {
       let [a, b = a] = points.slice(k, k + 2);
@@ -73,9 +92,7 @@ export class Graph {
         yield;
       }
       if (!(Math.abs(b[1] - a[1]) < BENT * span)) continue; // a small jump over the diagonal
-      const nudge = 10 * SAME_POINT * span, [x, y] = a;
-      const slopes = [map(x + nudge) - y, y - map(x - nudge)].filter(Number.isFinite);
-      const [right, left] = [slopes[0] / nudge, slopes.at(-1) / nudge], slope = (left + right) / 2;
+      const [x] = a, [left, right] = this.slopes(x), slope = (left + right) / 2;
       const corner = Math.abs(right - left) > 0.05 * (1 + Math.abs(slope));
       // An orbit near a corner stays on a side with a positive slope, and else changes sides.
       const stable = Math.max(left, right) < 1 && left * right < 1;
@@ -95,25 +112,5 @@ export class Graph {
       jumps.push([point, next]);
     });
     return { solid, jumps };
-  }
-
-  // The period with which an orbit ends, or 0. Neither a slow drift nor a dying swing has one.
-  period(orbit) {
-    // The greatest change over n steps, in the last n steps or so many periods before them.
-    const change = (n, ago = 0) =>
-      Math.max(
-        ...orbit.slice(-n).map((_, k) => {
-          const place = orbit.length - 1 - k - ago * n;
-          return Math.abs(orbit[place] - orbit[place - n]) / this.span;
-        }),
-      );
-    for (let n = 1; n <= Math.min(LONGEST_PERIOD, orbit.length / 3); n++) {
-      // If the changes go on shrinking in this ratio, their sum must be small too.
-      const last = change(n), remaining = SAME_POINT * (1 - last / change(n, 1));
-      if (!(last < ROUNDING || last < remaining)) continue;
-      const dying = [...Array(n).keys()].some((m) => n % m === 0 && change(m) < 1000 * SAME_POINT);
-      return dying ? 0 : n;
-    }
-    return 0;
   }
 }

@@ -1,6 +1,7 @@
 // A phase plane in which the reader starts orbits, beside its bifurcation diagram if it has one.
 
 import { grasp } from "./gestures.js";
+import { Knobs } from "./knobs.js";
 import { MOST_EQUILIBRIA } from "./landmarks.js";
 import { Panel } from "./panel.js";
 import { Portrait } from "./portrait.js";
@@ -70,11 +71,11 @@ export function plane(box, model) {
   const screen = new Screen(panel.canvas(diagram ? "half" : "whole"), setup.plane);
   const trace = new Screen(panel.canvas("strip"), setup.trace);
   panel.key(setup.key);
-  let params, starts, portrait = null, orbits = [];
+  let starts, portrait = null, orbits = [];
 
   const work = new Work(panel, function* () {
-    const same = portrait?.params.every((x, i) => x === params[i]);
-    const next = same ? portrait : new Portrait(setup, model, [...params]), found = [];
+    const same = portrait?.params.every((x, i) => x === knobs.values[i]);
+    const next = same ? portrait : new Portrait(setup, model, [...knobs.values]), found = [];
     const wanted = [...starts];
     if (!same) yield* next.findSeparatrices();
     for (const start of wanted) {
@@ -84,24 +85,12 @@ export function plane(box, model) {
     [portrait, orbits] = [next, found];
   });
 
-  const sliders = setup.sliders.map((slider) => {
-    const show = panel.slider(slider, (value) => turn(value));
-    function turn(value) {
-      params[slider.parameter] = value;
-      show(value);
-      work.restart();
-    }
-    return { ...slider, turn };
-  });
+  const knobs = new Knobs(panel, () => work.restart());
   function setStarts(points) {
     starts = points.slice(-MOST_ORBITS);
     work.restart();
   }
-  function reset() {
-    params = [...setup.params];
-    for (const { parameter, turn } of sliders) turn(params[parameter]);
-    setStarts(setup.starts);
-  }
+  const reset = () => (knobs.reset(), setStarts(setup.starts));
   panel.button("Clear orbits", () => setStarts([]));
   panel.button("Reset", reset);
 
@@ -127,15 +116,14 @@ export function plane(box, model) {
     },
   );
   if (diagram) {
-    const { turn, min, max, step } = sliders.find(({ parameter }) =>
-      parameter === diagram.parameter
-    );
-    const slide = (value) =>
-      turn(clamp(Number((Math.round(value / step) * step).toPrecision(12)), [min, max]));
+    const { parameter } = diagram,
+      { min, max, step } = setup.sliders.find((x) => x.parameter === parameter);
+    const rounded = (value) => Number((Math.round(value / step) * step).toPrecision(12));
+    const slide = (value) => knobs.turn(parameter, clamp(rounded(value), [min, max]));
     grasp(branches.canvas, "Bifurcation diagram. The left and right arrow keys move along it.", {
       press: (pixel) => slide(branches.pointAt(pixel)[0]),
       drag: (pixel) => slide(branches.pointAt(pixel)[0]),
-      nudge: (right, up) => slide(params[diagram.parameter] + (right + up) * step),
+      nudge: (right, up) => slide(knobs.values[parameter] + (right + up) * step),
     });
   }
 
@@ -155,9 +143,10 @@ export function plane(box, model) {
     drawPortrait(screen, portrait, orbits, styles);
     screen.marks({ ...styles.start, points: starts });
     if (diagram) drawDiagram();
-    const points = (orbits.at(-1)?.pieces ?? []).flat().map((
-      point,
-    ) => [point[2], point[setup.traced]]);
+    const latest = (orbits.at(-1)?.pieces ?? []).flat();
+    const points = latest.map((point) => [point[2], point[setup.traced]]);
+    trace.shown[1] = [...setup.trace[1].limits];
+    if (!orbits.at(-1)?.trouble) trace.fit(1, points.map(([, v]) => v));
     trace.clear();
     trace.line({ ...styles.orbits[1], points });
 

@@ -2,6 +2,7 @@
 
 import { matchMedia } from "./browser.js";
 import { Cell } from "./cell.js";
+import { Knobs } from "./knobs.js";
 import { FRAME_MS } from "./panel.js";
 import { Recording } from "./recording.js";
 import { describe } from "./rhythm.js";
@@ -20,14 +21,11 @@ export class Player {
     this.trace = new Screen(canvas, setup.trace);
     this.playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
     panel.readout.hidden = !setup.counts;
-    this.sliders = setup.sliders.map((slider) => {
-      const show = panel.slider(slider, (value) => {
-        this.cell.turn(slider.parameter, value);
-        // A paused figure shows at once where the change leads.
-        if (!this.playing) this.goal = this.cell.t + setup.window;
-        panel.wake();
-      });
-      return () => show(this.cell.knobs[slider.parameter]);
+    this.knobs = new Knobs(panel, (parameter, value) => {
+      this.cell.turn(parameter, value);
+      // A paused figure shows at once where the change leads.
+      if (!this.playing) this.goal = this.cell.t + setup.window;
+      panel.wake();
     });
     for (const pulse of setup.pulses) {
       const press = () => (this.cell.press(pulse), (this.message = ""), panel.wake());
@@ -60,7 +58,7 @@ export class Player {
     this.recording = new Recording(this.cell, this.figure.detail);
     Object.assign(this, { goal: lead, message });
     this.figure.restarted?.();
-    this.sliders.forEach((restore) => restore());
+    this.knobs.reset();
     this.panel.wake();
   }
 

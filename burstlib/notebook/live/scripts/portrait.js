@@ -109,7 +109,6 @@ export class Portrait {
 
   get onDiagram() {
     const { diagram, params } = this.setup;
-    return Boolean(diagram) &&
-      params.every((x, i) => i === diagram.parameter || x === this.params[i]);
+    return Boolean(diagram?.held.every((i) => params[i] === this.params[i]));
   }
 }

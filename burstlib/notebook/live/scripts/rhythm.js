@@ -80,7 +80,7 @@ export class Train {
 }
 
 export function describe({ regime, intervals, counts, period, sofar }, unit) {
-  if (regime === "rest") return ["At rest", "no spikes"];
+  if (regime === "rest") return ["At rest", "no recent spikes"];
   if (regime === "waiting") return ["One spike", "waiting for more"];
   if (regime === "tonic") {
     const even = Math.max(...intervals) < 1.02 * Math.min(...intervals);

@@ -1,8 +1,11 @@
 // A sheet with two axes.
 
 import { FRAME, GRID, Sheet } from "./sheet.js";
-import { plain, ticks, written } from "./text.js";
+import { numbered } from "./text.js";
 
+const DIGIT = 6.3; // pixels across
+
+const longest = (marks) => Math.max(0, ...marks.map(([, [[text]]]) => text.length));
 const along = ([low, high], from, to) => (x) => from + ((x - low) / (high - low)) * (to - from);
 export const clamp = (x, [low, high]) => Math.max(low, Math.min(high, x));
 
@@ -37,27 +40,27 @@ export class Screen extends Sheet {
   clear() {
     this.wipe();
     const { pen, shown, width, height } = this;
-    const [left, right, top, bottom] = [56, width - 16, 14, height - 46];
+    const [right, top, bottom] = [width - 16, 14, height - 46];
+    const upright = numbered(this.axes[1].pieces, shown[1], (bottom - top) / 28);
+    const left = Math.max(56, 24 + DIGIT * longest(upright.marks));
+    let level = numbered(this.axes[0].pieces, shown[0], (right - left) / 55);
+    const room = Math.max(55, 12 + DIGIT * longest(level.marks));
+    level = numbered(this.axes[0].pieces, shown[0], (right - left) / room);
     Object.assign(this, { left, right, top, bottom });
     [this.x, this.y] = [along(shown[0], left, right), along(shown[1], bottom, top)];
     const frame = [[left, top - 6], [left, bottom + 6], [right, bottom + 6], [right, top - 6]];
-    const mark = (value, at, hold) => this.write(plain(written(value, 9)), at, { size: 12, hold });
-    for (const value of ticks(shown[0], (right - left) / 55)) {
-      mark(value, [this.x(value), bottom + 17], [0.5, 0.5]);
-      Object.assign(pen, { fillStyle: GRID }).fillRect(
-        this.x(value),
-        top - 6,
-        1,
-        bottom - top + 12,
-      );
+    const rule = (...box) => Object.assign(pen, { fillStyle: GRID }).fillRect(...box);
+    for (const [value, text] of level.marks) {
+      this.write(text, [this.x(value), bottom + 17], { size: 12, halo: true });
+      rule(this.x(value), top - 6, 1, bottom - top + 12);
     }
-    for (const value of ticks(shown[1], (bottom - top) / 28)) {
-      mark(value, [left - 5, this.y(value)], [1, 0.5]);
-      Object.assign(pen, { fillStyle: GRID }).fillRect(left, this.y(value), right - left, 1);
+    for (const [value, text] of upright.marks) {
+      this.write(text, [left - 5, this.y(value)], { size: 12, hold: [1, 0.5] });
+      rule(left, this.y(value), right - left, 1);
     }
-    this.write(this.axes[0].pieces, [(left + right) / 2, height - 12]);
+    this.write(level.label, [(left + right) / 2, height - 12]);
     pen.rotate(-Math.PI / 2);
-    this.write(this.axes[1].pieces, [-(top + bottom) / 2, 9]);
+    this.write(upright.label, [-(top + bottom) / 2, 9]);
     pen.rotate(Math.PI / 2);
     this.stroke(frame.slice(0, 3), { color: FRAME });
     this.confine(frame.map(([x, y]) => [x === right ? x + 6 : x, y]));

@@ -118,12 +118,14 @@ export class Sheet {
     }
   }
 
-  marks({ points, outline, fill, edge, half }) {
+  marks({ points, outlines, fill, edge, half }) {
     for (const [x, y] of points.map((point) => this.place(point))) {
-      const pixels = outline.map(([right, up]) => [x + right, y - up]);
-      this.fill(pixels, fill);
-      if (half) this.fill(pixels.filter(([across]) => across <= x), edge);
-      this.stroke([...pixels, pixels[0]], { color: edge, width: 1.2 });
+      for (const outline of outlines) {
+        const pixels = outline.map(([right, up]) => [x + right, y - up]);
+        this.fill(pixels, fill);
+        if (half) this.fill(pixels.filter(([across]) => across <= x), edge);
+        this.stroke(pixels, { color: edge, width: 1.2 });
+      }
     }
   }
 

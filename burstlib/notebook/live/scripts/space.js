@@ -29,6 +29,8 @@ export function space(box, model) {
     restarted: () => (chosen = null),
     stepped: () => (chosen = null),
     remark() {
+      const lost = camera.shares(moment().at).some((share) => Math.abs(share) > 0.7);
+      if (lost) return "The path has left the box.";
       const moved = player.cell.knobs.some((value, i) => value !== setup.params[i]);
       return moved && shapes.length ? "Only the moving path follows the sliders." : "";
     },

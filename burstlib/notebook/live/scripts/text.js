@@ -26,11 +26,21 @@ export function addLabel(parent, pieces) {
 }
 
 // Round values between two limits: about `most` of them, but two at least.
-export function ticks(limits, most) {
+function ticks(limits, most) {
   const [low, high] = [Math.min(...limits), Math.max(...limits)];
   const least = (high - low) / Math.max(2, most), power = 10 ** Math.floor(Math.log10(least));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= least);
   const first = Math.ceil(low / step - 1e-9), last = Math.floor(high / step + 1e-9);
   if (last <= first && most < 8) return ticks(limits, most + 1);
   return Array.from({ length: last - first + 1 }, (_, n) => (first + n) * step);
+}
+
+// The ticks of an axis with their texts, and its label. A very large or small unit joins the label.
+export function numbered(pieces, limits, most) {
+  const power = Math.floor(Math.log10(Math.max(...limits.map(Math.abs))));
+  const unit = power < -3 || power > 5 ? Number(`1e${power}`) : 1;
+  return {
+    marks: ticks(limits, most).map((value) => [value, plain(written(value / unit, 9))]),
+    label: unit === 1 ? pieces : [...pieces, ...plain(" / 10"), [written(power, 3), false, "^"]],
+  };
 }

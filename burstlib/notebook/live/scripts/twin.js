@@ -39,7 +39,9 @@ export class Twin {
     const { cell, leader, block, distances, setup: { voltage, window, twin } } = this;
     const elapsed = leader.t - cell.t;
     while (cell.t < leader.t) cell.step(leader.t);
-    block.sum += elapsed * (cell.y[voltage] - leader.y[voltage]) ** 2;
+    // Just at a reset, the two differ by the whole jump, however small their lag.
+    const jumping = this.setup.resets && leader.train.latest === leader.t;
+    if (!jumping) block.sum += elapsed * (cell.y[voltage] - leader.y[voltage]) ** 2;
     if (cell.t - block.start < window / BLOCKS_PER_WINDOW) return;
     const distance = Math.sqrt(block.sum / (cell.t - block.start));
     distances.push([cell.t, Math.log10(Math.max(distance, Math.abs(twin) * FLOOR))]);
