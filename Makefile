@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/.ready
-BENCHMARKS ?= integrators noisy_cells continuation startup scaling sliders maps recording
+BENCHMARKS ?= integrators noisy_cells continuation startup scaling sliders live maps recording
 
 COURSE ?= _course
 # Two test processes at once. Threads in the linear algebra would only fight them for the cores.
@@ -49,7 +49,7 @@ lint: $(READY)-lint
 	$(DENO) lint
 	$(DENO) fmt --check
 
-bench: $(READY) .peers/.ready
+bench: $(READY)-test .peers/.ready
 	@failed=0; for name in $(BENCHMARKS); do $(BIN)/python tests/benchmarks/$$name.py || failed=1; done; exit $$failed
 
 clean:

@@ -12,6 +12,7 @@ export function chart(box, model) {
   const panel = new Panel(box, "Live chart"), { setup } = panel, { grid, verdicts, codes } = setup;
   // The still picture is the chart. Each axis of the grid has its places on it, from 0 to 1.
   const picture = box.querySelector("img"), sheet = new Sheet(panel.canvas("chart"));
+  sheet.holdsPicture = true;
   sheet.canvas.style.aspectRatio = setup.shape;
   const trace = panel.canvas("trace");
   const side = new Screen(panel.canvas("side"), setup.twin ? Twin.axes(setup) : setup.plane);

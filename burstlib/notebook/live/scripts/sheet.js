@@ -21,7 +21,8 @@ export class Sheet {
   // `like` is the canvas whose size and type a hidden one takes.
   wipe(like = this.canvas) {
     const { canvas, pen } = this, { clientWidth: width, clientHeight: height } = like;
-    const sharpness = Math.min(globalThis.devicePixelRatio, 2),
+    // A picture that is shrunk to one pixel for each of the page's would lose its hairlines.
+    const sharpness = this.holdsPicture ? 2 : Math.min(globalThis.devicePixelRatio, 2),
       face = getComputedStyle(like).fontFamily;
     Object.assign(this, { width, height, sharpness, face });
     [canvas.width, canvas.height] = [width * sharpness, height * sharpness];

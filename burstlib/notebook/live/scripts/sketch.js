@@ -24,7 +24,7 @@ export function sketch(box) {
 
   box.live = { cameras };
   panel.start(() => {
-    for (const camera of cameras) camera.wipe();
+    for (const camera of cameras) Object.assign(camera, { holdsPicture: true }).wipe();
     const [{ pen }] = cameras;
     if (picture.naturalWidth) pen.drawImage(picture, 0, 0, canvas.clientWidth, canvas.clientHeight);
     for (const camera of cameras) {

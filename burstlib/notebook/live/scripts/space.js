@@ -8,6 +8,7 @@ import { Player } from "./player.js";
 import { least, steer } from "./steering.js";
 
 const TAIL = 1 / 60, NUDGE = 1 / 300; // of the window
+const ARROWS = 7; // in a window, each at a fixed time
 const HINT =
   "Drag the box to turn it. Drag along the trace to stop at a moment, and zoom in on it.";
 
@@ -46,7 +47,13 @@ export function space(box, model) {
       }
       camera.pen.drawImage(backdrop.canvas, 0, 0, camera.width, camera.height);
       camera.confineIfZoomed();
-      camera.line({ points: path().map(({ at }) => at), color: setup.colors.bursting });
+      const stretch = ({ t }) => Math.floor((ARROWS * t) / setup.window + 0.5);
+      const arrows = path().flatMap((
+        x,
+        k,
+        all,
+      ) => (k && stretch(x) > stretch(all[k - 1]) ? [k] : []));
+      camera.line({ points: path().map(({ at }) => at), arrows, color: setup.colors.bursting });
       camera.draw(labels);
       const { t } = moment(), color = setup.colors.pulse;
       const tail = path().filter((point) => point.t <= t && point.t >= t - TAIL * setup.window);
