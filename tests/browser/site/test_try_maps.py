@@ -90,6 +90,7 @@ def test_more_damping_sinks_the_return_map(visit):
         cobweb.slide(beta)
         ends = section_at(beta)(resting_at(places(cobweb)))
         assert ends.resets.tolist() == counts
+        assert section_at(beta)(resting_at(cobweb.graph[0, 0])).resets.tolist() == [8]
         assert -ends["u1"] == pytest.approx(places(cobweb), abs=1e-4)
 
 

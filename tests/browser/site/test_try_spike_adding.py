@@ -44,9 +44,11 @@ def test_each_plateau_adds_one_to_the_period(cascade):
 def test_the_corner_leaps_up_the_steep_part(cascade):
     cascade.slide(-22.5)
     lowest = loop(cascade)[0]
-    cascade.slide(-22.73)
+    cascade.slide(-22.72)
     assert cascade.period == 4
     assert lowest < loop(cascade)[0] < PAUSE
+    # The stop between the two plateaus has a chaotic transient, of no fixed length.
+    step_left(cascade)
     step_left(cascade)
     five = loop(cascade)
     assert len(five) == 5
