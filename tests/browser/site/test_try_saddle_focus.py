@@ -60,26 +60,32 @@ def test_the_spike_before_the_hesitation_comes_down_beside_the_stable_manifold(v
 def test_the_cell_leaves_the_melting_manifold_rejoins_it_and_rests(visit):
     space = Space(visit(PAGE), MELTING)
     surface = points_of(space, "surface", "#")
+    tonic = bl.simulate(space.same_cell(bl.models.hindmarsh_rose()), 2000)
+    branch = bl.continue_cycles(tonic.model, "x0", (-1.46, -0.4), start=tonic, step=0.08)
 
     def settle_at(x0):
         space.slide(x0)
         space.skip(3 * space.setup["window"])
         return path_of(space)
 
-    assert distances(space, settle_at(-0.8)[::5], surface).max() < 0.03
-    cycle = bl.simulate(space.same_cell(bl.models.hindmarsh_rose()), 1000).spike_times
-    assert np.diff(space.spikes)[-1] == pytest.approx(np.diff(cycle)[-1], rel=1e-3)
+    def height_on_surface(x0):
+        path = settle_at(x0)
+        assert distances(space, path[::5], surface).max() < 0.03
+        # The pairs at -1.1 come as near to the mesh, so ask for the branch's own cycle too.
+        (cycle,) = branch.at(x0)
+        assert np.diff(space.spikes)[-2:] == pytest.approx(cycle.period, rel=1e-3)
+        return path[:, 2].max()
 
+    height_on_surface(-0.8)
+
+    (unstable,) = branch.at(-1.1)
+    assert not unstable.stable
     settle_at(-1.1)
     intervals = np.diff(space.spikes)[-4:]
     assert intervals[:2] == pytest.approx(intervals[2:], rel=0.01)
     assert intervals.max() > 1.5 * intervals.min()
 
-    heights = []
-    for x0 in (-1.3, -1.4, -1.45):
-        path = settle_at(x0)
-        assert distances(space, path[::5], surface).max() < 0.03
-        heights.append(path[:, 2].max())
+    heights = [height_on_surface(x0) for x0 in (-1.3, -1.4, -1.45)]
     assert np.all(np.diff(heights) < -0.05)
 
     assert np.ptp(settle_at(-1.5)[:, 2]) < 0.01
