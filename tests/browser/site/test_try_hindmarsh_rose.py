@@ -104,6 +104,9 @@ def test_the_cobweb_goes_through_doublings_and_chaos_to_the_bursts_of_the_cell(v
         assert point["stable"] == stable
         assert point["slope"] == pytest.approx(-1, abs=0.03)
 
+    web.slide(-0.964)
+    assert web.headline.startswith("No period found")
+
     for x0, period in [(-0.98, 2), (-0.996, 4), (-1.02, 0), (-1.15, 3)]:
         web.slide(x0)
         assert web.period == period
