@@ -43,8 +43,12 @@ def test_at_a_lower_shift_the_cell_halts_on_one_loop(space):
     for wait in (0, 3, 5):  # early in a burst, late in it, and in the pause
         space.press("Reset")
         space.skip(wait)
+        # The cell must be playing: a paused one leaps ahead when a slider moves.
+        space.panel.get_by_role("button", name="Play").click()
+        space.panel.get_by_role("slider").fill("-27")
         lowered = space.time
-        space.slide(-27)
+        space.press("Pause")
+        assert space.headline.startswith("Bursting")
         space.skip(30)
         spikes = space.spikes
         assert np.sum(np.diff(spikes)[spikes[1:] > lowered] > PAUSE) <= 1
