@@ -357,6 +357,13 @@ def test_a_long_rest_that_the_reader_ended_is_not_taken_for_a_pause(show):
     assert scope.headline == "At rest"
 
 
+def test_the_first_pause_is_not_taken_for_rest(show):
+    scope = show(bl.models.hindmarsh_rose(), window=250, gap=60)
+    for _ in range(6):
+        scope.skip(25)
+        assert scope.headline.startswith("Bursting")
+
+
 def test_it_keeps_time_and_works_by_keyboard(load, simple):
     scope = Scope(load(simple), None, {})
     scope.fill_screen()

@@ -106,9 +106,5 @@ export function cobweb(box, model) {
 
   reset();
   box.live = { screen, result: () => shown };
-  panel.start(() => {
-    const busy = work.advance();
-    if (shown) draw();
-    return busy;
-  }, "Drag sideways over the graph to move the start.");
+  panel.start(() => work.advance(draw), "Drag sideways over the graph to move the start.");
 }

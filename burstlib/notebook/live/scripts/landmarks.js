@@ -2,6 +2,7 @@
 
 const CELLS = 120, HALVINGS = 12, NEWTON_STEPS = 60, NUDGE = 1e-6, SAME_POINT = 1e-5;
 const SIDE = CELLS + 3; // one cell beyond the square, so that a curve along its edge is found
+const NEIGHBOURS = [-SIDE, -1, 1, SIDE];
 const MOST_STARTS = 2000;
 export const MOST_EQUILIBRIA = 100;
 
@@ -67,10 +68,9 @@ export class Landmarks {
 
   // Whether a rate is no larger than its variation around a node.
   mayVanish(heights, node) {
-    const around = [-SIDE, -1, 1, SIDE].map((step) =>
-      Math.abs(heights[node + step] - heights[node])
-    );
-    return Math.abs(heights[node]) <= around.reduce((sum, change) => sum + (change || 0), 0);
+    let variation = 0;
+    for (const step of NEIGHBOURS) variation += Math.abs(heights[node + step] - heights[node]) || 0;
+    return Math.abs(heights[node]) <= variation;
   }
 
   // The rows belong to the rates. At the edge of a function's domain a slope is one-sided.

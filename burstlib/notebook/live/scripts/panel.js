@@ -9,8 +9,6 @@ import {
 import { Sheet } from "./sheet.js";
 import { add, addLabel, written } from "./text.js";
 
-export const FRAME_MS = 8; // of computing; past that the figure falls behind, and not the page
-
 const write = (node, text) => node.textContent === text || (node.textContent = text);
 
 export class Panel {

@@ -49,7 +49,6 @@ function drawPortrait(screen, portrait, orbits, styles) {
   for (const { points, stable } of portrait.separatrices) {
     flowing(styles.separatrices[+stable], points, [35, 220], stable ? -1 : 1);
   }
-  for (const { points, stable } of portrait.cycles) flowing(styles.cycles[+stable], points, [80]);
   for (const orbit of orbits) {
     const style = styles.orbits[+(orbit === orbits.at(-1))];
     orbit.pieces.forEach((points, k) => {
@@ -59,6 +58,7 @@ function drawPortrait(screen, portrait, orbits, styles) {
       }
     });
   }
+  for (const { points, stable } of portrait.cycles) flowing(styles.cycles[+stable], points, [80]);
   for (const { at, kind } of portrait.equilibria) {
     screen.marks({ ...styles.marks[kind], points: [at] });
   }
@@ -171,9 +171,8 @@ export function plane(box, model) {
   reset();
   box.live = { screen, branches, result: () => ({ portrait, orbits }) };
   const hint = "Click or drag in the phase plane to start an orbit.";
-  panel.start(() => {
-    const busy = work.advance();
-    if (portrait) draw();
-    return busy;
-  }, diagram ? `Drag the red line along the diagram. ${hint}` : hint);
+  panel.start(
+    () => work.advance(draw),
+    diagram ? `Drag the red line along the diagram. ${hint}` : hint,
+  );
 }

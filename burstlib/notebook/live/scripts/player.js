@@ -3,14 +3,13 @@
 import { matchMedia } from "./browser.js";
 import { Cell } from "./cell.js";
 import { Knobs } from "./knobs.js";
-import { FRAME_MS } from "./panel.js";
 import { Recording } from "./recording.js";
 import { describe } from "./rhythm.js";
 import { Screen } from "./screen.js";
 import { Breakdown } from "./solver.js";
 import { written } from "./text.js";
 
-const FRAME_STEPS = 5000; // should the clock be coarse
+const FRAME_STEPS = 5000, FRAME_MS = 8; // past either, the model falls behind and the page does not
 
 export class Player {
   // The figure has draw(rhythm), for all but the trace. It may have a `detail` for its recording,

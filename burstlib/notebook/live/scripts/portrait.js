@@ -5,12 +5,13 @@ import { Landmarks } from "./landmarks.js";
 import { Breakdown } from "./solver.js";
 import { written } from "./text.js";
 
-const MOST_STEPS = 50_000, STEPS_PER_PIECE = 200;
+const FEWEST_STEPS = 300, MOST_STEPS = 50_000, STEPS_PER_PIECE = 200;
 const FIRST_OFFSET = 1e-6, E_FOLDS_TO_LEAVE = 14; // as in phase_planes.py
 
 export class Portrait {
   constructor(setup, model, params) {
-    Object.assign(this, { setup, model, params, out: [0, 0], separatrices: [] });
+    Object.assign(this, { setup, model, params, separatrices: [] });
+    [this.state, this.out] = [new Float64Array(2), new Float64Array(2)];
     this.spans = setup.plane.map(({ limits }) => limits[1] - limits[0]);
     const landmarks = new Landmarks((shares) => this.field(shares));
     this.nullclines = [0, 1].map((axis) =>
@@ -33,9 +34,10 @@ export class Portrait {
 
   // The rates at a place in the window, both as shares of it.
   field(shares) {
-    this.model.rates(0, this.ordered(this.point(shares)), this.params, this.out);
-    const [across, up] = this.ordered(this.out);
-    return [across / this.spans[0], up / this.spans[1]];
+    const { state, out, spans, setup: { plane, swapped } } = this, first = +swapped;
+    for (let i = 0; i < 2; i++) state[i ^ first] = plane[i].limits[0] + shares[i] * spans[i];
+    this.model.rates(0, state, this.params, out);
+    return [out[first] / spans[0], out[1 - first] / spans[1]];
   }
 
   beyondThreshold(point) {
@@ -50,6 +52,7 @@ export class Portrait {
     if (this.beyondThreshold(start)) return { ...orbit, trouble: "starts beyond the threshold" };
     const setup = { ...this.setup, state: this.ordered(start), params: this.params };
     const cell = new Cell({ ...setup, window: duration }, model);
+    cell.longest = duration / FEWEST_STEPS;
     cell.onPoint = (jumped) => {
       if (jumped) orbit.pieces.push([]);
       orbit.pieces.at(-1).push([...this.ordered(cell.y), cell.t]);

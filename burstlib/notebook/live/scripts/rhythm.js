@@ -57,7 +57,7 @@ export class Train {
     const bursts = (firing ? groups.slice(0, -1) : groups)
       .filter((group) => group.before > gap && !(group.disturbed && group.length > patience));
     // A silence that the reader ended says nothing of how long the cell pauses.
-    const pause = last && spikes.at(-last.count - 1)?.epoch === last.epoch ? last.before : 0;
+    const pause = last && (spikes.at(-last.count - 1)?.epoch ?? 0) === last.epoch ? last.before : 0;
     const longest = Math.max(0, ...bursts.slice(-3).map((burst) => burst.length));
 
     if (!last || silence > Math.max(patience, 3 * interval, 3 * pause)) return { regime: "rest" };
