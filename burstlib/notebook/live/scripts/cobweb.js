@@ -52,16 +52,21 @@ export function cobweb(box, model) {
   panel.key(Object.values(styles).filter(({ name }) => name));
   let start, shown = null;
 
-  const work = new Work(panel, function* () {
-    const params = [...knobs.values], same = shown?.params.every((x, i) => x === params[i]);
-    const graph = same ? shown.graph : new Graph(mapAt(setup, model, params), bounds);
+  function* firstPicture(graph, params) {
     const orbit = new Orbit(graph, start);
-    if (!same) yield* graph.sample(setup.intervals);
+    if (!graph.points.length) yield* graph.sample(setup.intervals);
     yield* orbit.extend(steps);
     shown = { params, graph, orbit };
     yield true;
-    yield* graph.refine();
-    yield* orbit.settle(setup.mostSteps);
+  }
+  const work = new Work(panel, function* () {
+    const params = [...knobs.values], same = shown?.params?.every((x, i) => x === params[i]);
+    const graphOf = (draft) => new Graph(mapAt({ ...setup, draft }, model, params), bounds);
+    // A flow is slow to solve, so a draft keeps up with a moving slider.
+    if (setup.section && !same) yield* firstPicture(graphOf(true), null);
+    yield* firstPicture(same ? shown.graph : graphOf(false), params);
+    yield* shown.graph.refine();
+    yield* shown.orbit.settle(setup.mostSteps);
   });
   const knobs = new Knobs(panel, () => work.restart());
   function moveStart(x) {

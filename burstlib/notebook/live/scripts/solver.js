@@ -1,6 +1,6 @@
 // The one solver of every live figure.
 
-const TOLERANCE = 1e-8;
+const EXACT = { tolerance: 1e-8, halvings: 30 }, DRAFT = { tolerance: 1e-4, halvings: 10 };
 
 // Dormand and Prince's pair of orders 5 and 4. The last row of WEIGHTS is the step itself.
 const NODES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
@@ -21,9 +21,10 @@ export class Breakdown extends Error {}
 export class Solver {
   // `rates` takes t, the state and the parameters, and fills its last argument. `window` is a
   // typical length of a run, and near zero a variable's error is measured against `scales`.
-  constructor(rates, { state, params, scales, window }) {
+  constructor(rates, { state, params, scales, window, draft }) {
     const vector = () => new Float64Array(state.length);
-    Object.assign(this, { rates, scales, window, t: 0, h: window * 1e-6 });
+    Object.assign(this, { rates, scales, window, t: 0, h: window * (draft ? 1e-3 : 1e-6) });
+    Object.assign(this, draft ? DRAFT : EXACT);
     [this.y, this.p] = [Float64Array.from(state), Float64Array.from(params)];
     [this.next, this.forcing, this.slopes] = [vector(), vector(), NODES.map(vector)];
   }
@@ -44,7 +45,7 @@ export class Solver {
       let error = 0;
       for (let j = 0; j < ERROR.length; j++) error += ERROR[j] * slopes[j][i];
       const size = this.scales[i] + Math.abs(y[i]);
-      worst = Math.max(worst, Math.abs(h * error) / (TOLERANCE * size));
+      worst = Math.max(worst, Math.abs(h * error) / (this.tolerance * size));
     }
     return Number.isNaN(worst) ? Infinity : worst;
   }
@@ -62,7 +63,7 @@ export class Solver {
 
   // Cut a proposed step back to the moment at which `happened` becomes true of `next`.
   shorten(h, happened) {
-    for (let short = 0, halvings = 0; halvings < 30; halvings++) {
+    for (let short = 0, halvings = 0; halvings < this.halvings; halvings++) {
       const middle = (short + h) / 2;
       this.attempt(middle);
       if (happened()) h = middle;

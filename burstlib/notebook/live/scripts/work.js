@@ -27,6 +27,7 @@ export class Work {
       const { done, value } = this.job.next();
       if (done || value === true) [this.shown, this.pictures] = [true, this.pictures + 1];
       if (done) this.job = null;
+      if (this.wanted && this.shown) break;
     }
     const state = `${this.pictures} ${this.panel.layouts}`;
     if (this.pictures && state !== this.drawnFor) draw();
