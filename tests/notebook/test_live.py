@@ -1,30 +1,16 @@
 """What `live` writes into the page. tests/browser runs it."""
 
-import html
-import json
+import functools
 import re
 
 import numpy as np
 import pytest
+from driving import output_of, setup_of
 
 import burstlib as bl
 from burstlib.equations import javascript, translate
 
-
-@pytest.fixture
-def page(monkeypatch):
-    shown = []
-    monkeypatch.setattr("IPython.display.display", lambda thing, **_: shown.append(thing))
-
-    def written(model, **options):
-        bl.live(model, **options)
-        return shown[-1]["text/html"]
-
-    return written
-
-
-def setup_of(page):
-    return json.loads(html.unescape(re.search('data-setup="(.*?)"', page)[1]))
+page = functools.partial(output_of, bl.live)
 
 
 def script_of(page):
@@ -35,7 +21,7 @@ def test_every_compiled_function_has_a_javascript_counterpart():
     assert set(javascript.FUNCTIONS) == set(translate.FUNCTIONS)
 
 
-def test_the_script_depends_on_no_name_or_label(page):
+def test_the_script_depends_on_no_name_or_label():
     def script(x, k, text):
         model = bl.Model(
             f"{x}' = {k} - {x}  # {text}",
@@ -55,7 +41,7 @@ def test_the_script_depends_on_no_name_or_label(page):
     assert script("v", "I", "plain") == script("alert", "Math", '"></script><img src=x>$\\x{$')
 
 
-def test_a_burster_gets_three_bursts_its_slow_variable_and_its_current(page):
+def test_a_burster_gets_three_bursts_its_slow_variable_and_its_current():
     cell = bl.models.leech(2009)
     bursts, setup = bl.find_bursts(bl.simulate(cell, 30, transient=20)), setup_of(page(cell))
     assert setup["window"] == pytest.approx(3 * bursts.periods[0], rel=0.05)
@@ -65,7 +51,7 @@ def test_a_burster_gets_three_bursts_its_slow_variable_and_its_current(page):
     assert [np.sign(pulse["amplitude"]) for pulse in setup["pulses"]] == [1, -1]
 
 
-def test_defaults_for_a_spiker_a_resting_cell_and_an_oscillator(page, integrate_and_fire):
+def test_defaults_for_a_spiker_a_resting_cell_and_an_oscillator(integrate_and_fire):
     spiker = setup_of(page(integrate_and_fire))
     assert spiker["window"] == pytest.approx(12 * np.log(2), rel=0.05)
     assert [axis["label"] for axis in spiker["plane"]] == ["$v$", "$dv/dt$"]
@@ -80,7 +66,7 @@ def test_defaults_for_a_spiker_a_resting_cell_and_an_oscillator(page, integrate_
     assert [(slider["min"], slider["max"]) for slider in swing["sliders"]] == [(2, 6)]
 
 
-def test_noise_is_planned_for_a_slider_that_starts_at_zero(page):
+def test_noise_is_planned_for_a_slider_that_starts_at_zero():
     cell = bl.models.leech(2009, D=0)
     assert setup_of(page(cell, window=5, sliders={}))["noise"] is None
     noise = setup_of(page(cell, window=5, sliders={"D": (0, 1e-6)}))["noise"]

@@ -1,13 +1,9 @@
 """What the live figures read from Matplotlib's axes, and what they refuse."""
 
-import html
-import json
-import re
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from driving import output_of
+from driving import output_of, setup_of
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 import burstlib as bl
@@ -15,9 +11,8 @@ import burstlib as bl
 SQUARE, UNIT = {"x": (-3, 3), "y": (-3, 3)}, {"x": (0, 1)}
 
 
-def setup_of(*call, **options):
-    text = output_of(*call, **options)
-    return json.loads(html.unescape(re.search('data-setup="(.*?)"', text)[1]))
+def setup_from(*call, **options):
+    return setup_of(output_of(*call, **options))
 
 
 @pytest.fixture
@@ -26,7 +21,7 @@ def ax():
 
 
 def shapes_of(ax):
-    return setup_of(bl.live_sketch, ax.figure)["spaces"][0]["shapes"]
+    return setup_from(bl.live_sketch, ax.figure)["spaces"][0]["shapes"]
 
 
 def test_curves_keep_their_gaps_arrows_dashes_and_labels(ax):
@@ -70,7 +65,7 @@ def test_a_fast_subsystems_cycle_and_manifolds_lie_in_their_slice():
         saddle,
         bl.stable_manifold(saddle, 2),
     ]
-    shapes = setup_of(bl.live_space, cell, show=show, window=300)["shapes"]
+    shapes = setup_from(bl.live_space, cell, show=show, window=300)["shapes"]
     assert len(shapes) == 4 and {point[0] for x in shapes for point in x["points"]} == {1}
 
 
@@ -108,7 +103,7 @@ def test_a_cross_is_two_strokes_and_a_rolled_view_is_refused(ax):
 
 def test_limits_only_widen_the_box(lorenz):
     limits = {"y": (-500, 0), "z": (0, 1)}
-    setup = setup_of(
+    setup = setup_from(
         bl.live_space, lorenz.with_params(rho=28).with_initial(x=1), limits=limits, window=5
     )
     (low, high), (_, top), _ = (axis["limits"] for axis in setup["plane"])
@@ -119,7 +114,7 @@ def test_a_charts_window_suits_its_firing_cells(integrate_and_fire):
     grid = bl.sweep(
         integrate_and_fire.with_params(I=0), 200, over={"I": [0, 1.01], "v_r": [0, 1e-3]}
     )
-    assert setup_of(bl.live_chart, grid)["window"] == pytest.approx(12 * np.log(101), rel=0.05)
+    assert setup_from(bl.live_chart, grid)["window"] == pytest.approx(12 * np.log(101), rel=0.05)
 
 
 def test_bad_spaces(lorenz, van_der_pol, ax):

@@ -1,6 +1,8 @@
 """Live figures on a page, worked as a reader works them: by the mouse, the keys and the sliders."""
 
+import html
 import json
+import re
 from unittest import mock
 
 import numpy as np
@@ -16,7 +18,28 @@ def output_of(function, *arguments, **options):
     return display.call_args.args[0]["text/html"]
 
 
-class Figure:
+def setup_of(output):
+    """The numbers and labels that an output hands to its script."""
+    return json.loads(html.unescape(re.search('data-setup="(.*?)"', output)[1]))
+
+
+class Readout:
+    """The texts below the screens of `self.box`."""
+
+    @property
+    def headline(self):
+        return self.box.locator(".live-readout strong").inner_text()
+
+    @property
+    def detail(self):
+        return self.box.locator(".live-readout span").inner_text()
+
+    @property
+    def status(self):
+        return self.box.get_by_role("status").inner_text()
+
+
+class Figure(Readout):
     """The `index`-th figure of its kind on a page. `read` sees what the script keeps in `live`."""
 
     name = "Live cell"
@@ -74,18 +97,6 @@ class Figure:
 
     def pixels(self, name):
         return self.canvas(name).screenshot()
-
-    @property
-    def headline(self):
-        return self.panel.locator(".live-readout strong").inner_text()
-
-    @property
-    def detail(self):
-        return self.panel.locator(".live-readout span").inner_text()
-
-    @property
-    def status(self):
-        return self.panel.locator(".live-status").inner_text()
 
 
 class Running(Figure):

@@ -16,7 +16,7 @@ from ...plots.annotating import require_axes
 from ...plots.palette import COLORS
 from .cell import checked_plane, equations, running_cell
 from .defaults import BURSTS_SHOWN, CYCLES_SHOWN, choose_window, rounded
-from .options import check_options, checked_alt, label_still
+from .options import check_options, checked_alt, checked_mapping, label_still
 from .page import new_figure, publish, still_picture
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def live_chart(
         plane, alt, options: As in `live`, except that there are no `sliders`.
     """
     model, over = _checked_chart(chart)
-    check.instance("start", start := {} if start is None else start, Mapping)
+    start = checked_mapping("start", start)
     for name, value in start.items():
         check.index_of(name, over, "parameter in start")
         low, high = over[name].min(), over[name].max()

@@ -115,8 +115,8 @@ def _fixed_points(mapped: IntervalMap, x: Array, y: Array) -> Iterator[tuple[flo
     for k in np.flatnonzero(np.sign(y - x)[:-1] * np.sign(y - x)[1:] <= 0):
         with contextlib.suppress(ValueError):  # the map is undefined somewhere in between
             fixed = scipy.optimize.brentq(lambda u: image(u) - u, *x[k : k + 2], xtol=nudge / 1000)
-            if abs(image(fixed) - fixed) < 100 * nudge:
-                changes = np.abs(mapped.step(fixed + nudge * np.array([-1, 1])) - image(fixed))
+            if abs((height := image(fixed)) - fixed) < 100 * nudge:
+                changes = np.abs(mapped.step(fixed + nudge * np.array([-1, 1])) - height)
                 yield fixed, not np.any(changes >= nudge)
 
 

@@ -33,14 +33,14 @@ CELL_OPTIONS = (
 )
 
 
-def _mapping(name: str, given: Any) -> Mapping[Any, Any]:
+def checked_mapping(name: str, given: Any) -> Mapping[Any, Any]:
     check.instance(name, {} if given is None else given, Mapping)
     return given or {}
 
 
 def checked_ranges(name: str, given: Ranges | None, choices: Sequence[str], what: str) -> Ranges:
     ranges = {}
-    for key, ends in _mapping(name, given).items():
+    for key, ends in checked_mapping(name, given).items():
         check.index_of(key, choices, f"{what} in {name}")
         pair = check.finite_vector(f"{name}[{key!r}]", ends).tolist()
         if len(pair) != 2 or not 0 < pair[1] - pair[0] < math.inf:
@@ -62,7 +62,7 @@ def checked_sliders(model: Model, given: Ranges | None) -> Ranges:
 
 
 def checked_pulses(model: Model, given: Mapping[str, Pulse] | None) -> Mapping[str, Pulse]:
-    pulses = _mapping("pulses (a button's text, then its Pulse)", given)
+    pulses = checked_mapping("pulses (a button's text, then its Pulse)", given)
     for text, pulse in pulses.items():
         check.instance("A button's text", text, str)
         check.instance(f"pulses[{check.brief(text)}]", pulse, Pulse)
@@ -119,7 +119,7 @@ class Labels:
     """The caller's labels for these names and the parameters, or else the typeset names."""
 
     def __init__(self, model: Model, given: Mapping[str, str] | None, names: Sequence[str]) -> None:
-        self.model, self.given = model, _mapping("labels", given)
+        self.model, self.given = model, checked_mapping("labels", given)
         for name, text in self.given.items():
             check.index_of(name, [*names, *model.params], "name in labels")
             check.instance(f"labels[{name!r}]", text, str)

@@ -82,7 +82,6 @@ def live_plane(
     figure = new_figure(3.6 if branches else 4.0)
     panels = figure.subplots(1, 1 + bool(branches), squeeze=False)[0]
     plots.portrait(panels[-1], plane)
-    label_still(panels[-1], setup["plane"])
     if branches:
         parameter = branches[0].parameter
         axes = [texts.axis(parameter, ranges[parameter]), setup["trace"][1]]
@@ -91,7 +90,7 @@ def live_plane(
         for branch in branches:
             for cycle in _cycles_at(branch, model.params[parameter]):
                 plots.phase(panels[1], cycle, *names, color=COLORS["tonic"], zorder=2.5)
-        label_still(panels[1], setup["plane"])
+    label_still(panels[-1], setup["plane"])
     publish("plane", setup, equations(model), still_picture(figure))
 
 

@@ -10,7 +10,7 @@ import nbformat
 import numpy as np
 import pytest
 import sympy
-from driving import HOSTILE, output_of
+from driving import HOSTILE, Readout, output_of
 from playwright.sync_api import expect
 
 import burstlib as bl
@@ -54,7 +54,7 @@ def use_in(place, folder):
     return live.call_args.args[0], live.call_args.kwargs
 
 
-class Scope:
+class Scope(Readout):
     """One live cell on a page, worked as a reader would work it."""
 
     def __init__(self, page, model, options, index=0):
@@ -88,14 +88,6 @@ class Scope:
     def slide(self, value, then=0, slider=0):
         self.box.get_by_role("slider").nth(slider).fill(f"{value:g}".replace("e-0", "e-"))
         self.skip(then)
-
-    @property
-    def headline(self):
-        return self.box.locator(".live-readout strong").inner_text()
-
-    @property
-    def status(self):
-        return self.box.get_by_role("status").inner_text()
 
     @property
     def spikes(self):

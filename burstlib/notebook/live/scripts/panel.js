@@ -7,9 +7,7 @@ import {
   ResizeObserver,
 } from "./browser.js";
 import { Sheet } from "./sheet.js";
-import { add, addLabel, written } from "./text.js";
-
-const write = (node, text) => node.textContent === text || (node.textContent = text);
+import { add, addLabel, write, written } from "./text.js";
 
 export class Panel {
   constructor(box, ariaLabel) {

@@ -7,7 +7,7 @@ import { Recording } from "./recording.js";
 import { describe } from "./rhythm.js";
 import { Screen } from "./screen.js";
 import { Breakdown } from "./solver.js";
-import { written } from "./text.js";
+import { write, written } from "./text.js";
 
 const FRAME_STEPS = 5000, FRAME_MS = 8; // past either, the model falls behind and the page does not
 
@@ -104,8 +104,7 @@ export class Player {
     panel.report(describe(rhythm, unit), colors[rhythm.regime] ?? colors.rest);
     this.figure.draw(rhythm);
 
-    const text = playing ? "Pause" : "Play";
-    if (this.pause.textContent !== text) this.pause.textContent = text;
+    write(this.pause, playing ? "Pause" : "Play");
     let note = cell.waiting ? "The pulse is waiting for the next burst." : "";
     if (!playing && (cell.waiting || cell.pulses.length)) note = "Press Play to deliver the pulse.";
     panel.say(this.message || note || (this.figure.remark?.() ?? ""));

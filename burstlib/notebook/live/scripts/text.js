@@ -17,6 +17,9 @@ export function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+// Text that has not changed is left alone, or a screen reader would announce it in every frame.
+export const write = (node, text) => node.textContent === text || (node.textContent = text);
+
 export function addLabel(parent, pieces) {
   const name = add(parent, "span");
   for (const [textContent, italic, script] of pieces) {
