@@ -8,6 +8,15 @@ import burstlib as bl
 
 PAUSE = 0.6  # s: longer than any interval within a burst
 CELL = bl.models.leech(2005, V_shift=-25)
+# A paused cell leaps ahead when a slider moves. No frame falls between these three actions, so
+# the moment of the change does not depend on the machine's speed.
+LOWER_WHILE_PLAYING = """(panel) => {
+    const button = panel.querySelector(".live-pause"), slider = panel.querySelector("input");
+    button.click();
+    slider.value = -27;
+    slider.dispatchEvent(new Event("input"));
+    button.click();
+}"""
 
 
 @pytest.fixture
@@ -43,16 +52,14 @@ def test_at_a_lower_shift_the_cell_halts_on_one_loop(space):
     for wait in (0, 3, 5):  # early in a burst, late in it, and in the pause
         space.press("Reset")
         space.skip(wait)
-        # The cell must be playing: a paused one leaps ahead when a slider moves.
-        space.panel.get_by_role("button", name="Play").click()
-        space.panel.get_by_role("slider").fill("-27")
+        space.panel.evaluate(LOWER_WHILE_PLAYING)
         lowered = space.time
-        space.press("Pause")
         assert space.headline.startswith("Bursting")
         space.skip(30)
         spikes = space.spikes
         assert np.sum(np.diff(spikes)[spikes[1:] > lowered] > PAUSE) <= 1
         assert space.headline == "Tonic spiking"
+        space.skip(15)  # the path holds the last 15 s, and the approach must have left it
         m = space.read("live.path().map(({ at }) => at[0])")
         assert [min(m), max(m)] == pytest.approx([tonic.min(), tonic.max()], abs=1e-3)
         assert max(m) < 0.17  # where a burst joins the surface
